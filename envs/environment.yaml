@@ -1,0 +1,28 @@
+# conda env create --file envs/environment.yaml
+# conda activate ecosemble && pip install --no-deps --editable .
+name: ecosemble
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python >=3.11
+  - pip
+  - arviz-stats >=0.8
+  - cma >=4
+  - h5py >=3.12
+  - jsonschema >=4.23
+  - matplotlib-base >=3.10
+  - numba >=0.61
+  - numpy >=2.1
+  - nutpie >=0.16
+  - openpyxl >=3.1
+  - pandas >=2.2
+  - platformdirs >=4
+  - pyyaml >=6
+  - scipy >=1.15
+  - seaborn >=0.13
+  - snakemake-minimal >=9.20
+  - snakemake-executor-plugin-slurm >=2
+  - threadpoolctl >=3.5
+  - tqdm >=4.67

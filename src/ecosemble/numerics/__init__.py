@@ -1,0 +1,1 @@
+"""The numba groundwork: compilation, threads, random streams and small linear algebra."""

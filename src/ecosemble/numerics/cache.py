@@ -1,0 +1,83 @@
+"""A disposable cache of compiled kernels, in place of numba's own.
+
+numba's cache misses an edit to an imported function, breaks on a truncated file, and races on its index
+when jobs start together. Here each entry is one checksummed file, named by all that its machine code
+depends on. A damaged entry is compiled again, and a folder that cannot be written is done without.
+"""
+
+import hashlib
+import inspect
+import os
+import pickle
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numba
+import platformdirs
+from numba.core import caching, compiler, serialize, types
+from numba.core.runtime import rtsys
+
+from ecosemble.errors import InputError
+from ecosemble.sources import PACKAGE, source_hash
+from ecosemble.storage.atomic import replacing
+
+_DIGEST_BYTES = 32
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("ECOSEMBLE_CACHE") or platformdirs.user_cache_dir("ecosemble"))
+
+
+class KernelCache(caching.NullCache):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+        # Hashed now, so that an edit made while this process runs cannot label the old code.
+        source_hash(Path(inspect.getfile(function)))
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        entry = self._entry(sig, target_context.codegen())
+        with suppress(OSError):
+            stored = entry.read_bytes() if entry else b""
+            digest, payload = stored[:_DIGEST_BYTES], stored[_DIGEST_BYTES:]
+            if hashlib.sha256(payload).digest() == digest:
+                # Finished code needs only the runtime. numba would load its whole compiler, and SciPy.
+                rtsys.initialize(target_context)
+                return compiler.CompileResult._rebuild(target_context, *pickle.loads(payload))
+        return None
+
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        entry = self._entry(sig, cres.codegen)
+        if entry is None or cres.library.has_dynamic_globals:
+            return
+        payload = serialize.dumps(cres._reduce())
+        with suppress(InputError, OSError), replacing(entry) as partial:
+            partial.write_bytes(hashlib.sha256(payload).digest() + payload)
+
+    def _entry(self, sig: Any, codegen: Any) -> Path | None:
+        """Where this specialisation is kept, or None if it includes code from outside the library."""
+        arguments = getattr(sig, "args", sig)
+        owners: list[Any] = [self._function, *_named_tuples(arguments)]
+        files = [Path(getattr(sys.modules.get(owner.__module__), "__file__", None) or "") for owner in owners]
+        if not all(file.resolve().is_relative_to(PACKAGE) for file in files):
+            return None
+        key = (
+            [(owner.__module__, owner.__qualname__) for owner in owners],
+            [source_hash(file) for file in files],
+            [str(argument) for argument in arguments],
+            codegen.magic_tuple(),
+            (numba.__version__, sys.version, numba.config.BOUNDSCHECK),
+        )
+        name = hashlib.sha256(repr(key).encode()).hexdigest()[:24]
+        return cache_folder() / f"{self._function.__name__}-{name}"
+
+
+def _named_tuples(arguments: Iterable[Any]) -> Iterator[type]:
+    """The classes among these numba types: their methods are compiled into the kernel."""
+    for argument in arguments:
+        if isinstance(argument, types.BaseNamedTuple):
+            yield argument.instance_class
+        if isinstance(argument, types.BaseTuple):
+            yield from _named_tuples(argument.types)

@@ -1,0 +1,74 @@
+"""Explicit random streams. A seed and a few labels name a stream, whatever thread or job runs it.
+
+Python code uses NumPy's generators. Kernels use xoshiro256+ (Blackman & Vigna 2021), whose state is four
+words, so that every particle can carry its own.
+"""
+
+import hashlib
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecosemble.numerics.kernels import Ints, inline_kernel
+
+Stream = NDArray[np.uint64]
+Label = int | float | str
+
+
+def _sequence(seed: int, labels: tuple[Label, ...]) -> np.random.SeedSequence:
+    digest = hashlib.sha256("\0".join(map(str, labels)).encode()).digest()
+    return np.random.SeedSequence(seed, spawn_key=np.frombuffer(digest[:16], "<u4").tolist())
+
+
+def generator(seed: int, *labels: Label) -> np.random.Generator:
+    return np.random.default_rng(_sequence(seed, labels))
+
+
+def derived_seed(seed: int, *labels: Label) -> int:
+    """The seed of one job among many."""
+    return int(_sequence(seed, labels).generate_state(1, np.uint64)[0] >> np.uint64(1))
+
+
+def new_streams(rng: np.random.Generator, count: int) -> Stream:
+    """`count` independent streams, one per row. The first rows do not depend on `count`."""
+    return rng.integers(1, 2**64, (count, 4), dtype=np.uint64)
+
+
+@inline_kernel
+def uniform(stream: Stream) -> float:
+    """A draw from the open interval (0, 1)."""
+    a, b, c, d = stream[0], stream[1], stream[2], stream[3]
+    bits = a + d
+    c ^= a
+    d ^= b
+    stream[0] = a ^ d
+    stream[1] = b ^ c
+    stream[2] = c ^ (b << np.uint64(17))
+    stream[3] = (d << np.uint64(45)) | (d >> np.uint64(19))
+    return (float(np.int64(bits >> np.uint64(12))) + 0.5) * 2.0**-52
+
+
+@inline_kernel
+def below(stream: Stream, count: int) -> int:
+    """A whole number from 0 to count - 1."""
+    return int(uniform(stream) * count)
+
+
+@inline_kernel
+def normal(stream: Stream) -> float:
+    """A standard normal draw, by Marsaglia's polar method."""
+    while True:
+        x, y = 2.0 * uniform(stream) - 1.0, 2.0 * uniform(stream) - 1.0
+        radius = x * x + y * y
+        if radius < 1.0:
+            return x * math.sqrt(-2.0 * math.log(radius) / radius)
+
+
+@inline_kernel
+def random_order(stream: Stream, order: Ints, count: int) -> None:
+    """Fill the start of `order` with a random permutation of range(count)."""
+    for i in range(count):
+        j = below(stream, i + 1)
+        order[i] = order[j]
+        order[j] = i

@@ -1,0 +1,41 @@
+"""The project's one level of parallelism: a pool of threads over chunks of work.
+
+Kernels release the GIL. Work is cut and seeded by chunk or by particle, never by thread, so no result
+depends on the number of threads.
+"""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+
+
+def available_threads() -> int:
+    """The cores that this process may use, which on a cluster are fewer than the machine has."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def chunks(count: int, size: int) -> list[slice]:
+    return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def each_in_threads(
+    work: Callable[[Task], Outcome], tasks: Iterable[Task], threads: int | None
+) -> Iterator[Outcome]:
+    """Yield the outcomes in the order of the tasks. Stopping early cancels the tasks not yet begun."""
+    workers = threads or available_threads()
+    if workers == 1:
+        yield from map(work, tasks)
+        return
+    pool = ThreadPoolExecutor(workers)
+    try:
+        yield from pool.map(work, tasks)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def in_threads(work: Callable[[Task], Outcome], tasks: Iterable[Task], threads: int | None) -> list[Outcome]:
+    return list(each_in_threads(work, tasks, threads))

@@ -1,0 +1,108 @@
+"""The one way to write, open and version an HDF5 file.
+
+A file holds a tree of arrays (nested dictionaries become groups) and attributes. Its `kind` says what it
+is, and its `format_version` which layout of that kind it has.
+"""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from ecosemble import __version__
+from ecosemble.errors import InputError
+from ecosemble.storage.atomic import PathLike, replacing
+
+# HDF5 attributes hold neither lists nor dictionaries: those are stored as JSON, and this one names them.
+_JSON_NAMES = "json_attributes"
+
+
+@dataclass(frozen=True)
+class Result:
+    arrays: dict[str, Any]
+    attributes: dict[str, Any]
+
+    def __getitem__(self, name: str) -> Any:
+        return self.arrays[name]
+
+
+def write_result(
+    path: PathLike,
+    kind: str,
+    arrays: Mapping[str, Any],
+    attributes: Mapping[str, Any] | None = None,
+    format_version: int = 1,
+) -> None:
+    """Write the file whole, or not at all."""
+    stamped = {
+        "package_version": __version__,
+        **(attributes or {}),
+        "kind": kind,
+        "format_version": format_version,
+    }
+    as_json = [name for name, value in stamped.items() if isinstance(value, dict | list | tuple | None)]
+    # Locking fails on cluster file systems, and a file has only one writer.
+    with replacing(path) as partial, h5py.File(partial, "w", locking=False, track_order=True) as file:
+        _write_group(file, arrays)
+        for name, value in stamped.items():
+            file.attrs[name] = json.dumps(value, default=lambda v: v.tolist()) if name in as_json else value
+        file.attrs[_JSON_NAMES] = json.dumps(as_json)
+
+
+def read_result(path: PathLike, kind: str, format_version: int = 1, *, arrays: bool = True) -> Result:
+    """Read a file of this kind, in any format up to `format_version`. `arrays=False` skips the arrays."""
+    if not Path(path).is_file():
+        raise InputError(f"{path}: there is no such file. Check the path.")
+    try:
+        with h5py.File(path, "r", locking=False) as file:
+            attributes = {name: _plain(value) for name, value in file.attrs.items()}
+            _check_format(path, attributes, kind, format_version)
+            for name in json.loads(attributes.pop(_JSON_NAMES)):
+                attributes[name] = json.loads(attributes[name])
+            return Result(_read_group(file) if arrays else {}, attributes)
+    except (OSError, KeyError, RuntimeError, json.JSONDecodeError) as error:
+        raise InputError(
+            f"{path} is damaged or is not an HDF5 file. Delete it and run the command that made it again."
+        ) from error
+
+
+def _check_format(path: PathLike, attributes: dict[str, Any], kind: str, newest: int) -> None:
+    found = attributes.get("kind")
+    if found != kind:
+        holds = f"'{found}'" if found else "nothing that ecosemble wrote"
+        raise InputError(f"{path} holds {holds}, where '{kind}' is needed. Check the path.")
+    if attributes["format_version"] > newest:
+        raise InputError(
+            f"{path} has format version {attributes['format_version']}, and this ecosemble reads up to "
+            f"{newest}. Upgrade to ecosemble {attributes['package_version']} or later."
+        )
+
+
+def _write_group(group: h5py.Group, arrays: Mapping[str, Any]) -> None:
+    for name, value in arrays.items():
+        if isinstance(value, Mapping):
+            _write_group(group.create_group(name, track_order=True), value)
+            continue
+        array = np.asarray(value)
+        if array.dtype.kind in "UO":
+            group.create_dataset(name, data=array.astype(object), dtype=h5py.string_dtype())
+        else:
+            group.create_dataset(name, data=array, fletcher32=array.ndim > 0 and array.size > 0)
+
+
+def _read_group(group: h5py.Group) -> dict[str, Any]:
+    arrays: dict[str, Any] = {}
+    for name, item in group.items():
+        if isinstance(item, h5py.Group):
+            arrays[name] = _read_group(item)
+        else:
+            arrays[name] = (item.asstr() if h5py.check_string_dtype(item.dtype) else item)[()]
+    return arrays
+
+
+def _plain(value: Any) -> Any:
+    return value.item() if isinstance(value, np.generic) else value

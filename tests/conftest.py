@@ -1,0 +1,58 @@
+import functools
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=40,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def project():
+    return Path(__file__).resolve().parents[1]
+
+
+@pytest.fixture(scope="session")
+def shared_data(project):
+    folder = project.parent / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("other people's data files are not ours to ship, and are not beside this checkout")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def snakemake(project):
+    """Run Snakemake at the smoke scale in a folder, and return the finished process."""
+
+    def run(folder, *arguments, config=(), checkout=project):
+        command = [sys.executable, "-m", "snakemake", *arguments, "--cores", "2"]
+        command += ["--snakefile", checkout / "Snakefile", "--config", "scale=smoke", *config]
+        environment = {**os.environ, "PYTHONPATH": str(checkout / "src")}
+        return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def smoke(snakemake, tmp_path_factory):
+    """Build a target at the smoke scale and return results/smoke. All tests share the one folder."""
+    folder = tmp_path_factory.mktemp("pipeline")
+
+    @functools.cache
+    def build(target):
+        finished = snakemake(folder, target)
+        assert finished.returncode == 0, finished.stderr[-4000:]
+        return folder / "results" / "smoke"
+
+    return build

@@ -1,0 +1,27 @@
+from collections import Counter
+
+import numpy as np
+from scipy import stats
+
+from ecosemble.numerics.streams import derived_seed, generator, new_streams, normal, random_order, uniform
+
+
+def test_draws_have_their_distributions():
+    (stream,) = new_streams(generator(0), 1)
+    assert stats.kstest([uniform(stream) for _ in range(20_000)], "uniform").pvalue > 1e-3
+    assert stats.kstest([normal(stream) for _ in range(20_000)], "norm").pvalue > 1e-3
+
+
+def test_every_order_is_equally_likely():
+    (stream,), order, seen = new_streams(generator(0), 1), np.zeros(4, np.int64), Counter()
+    for _ in range(12_000):
+        random_order(stream, order, 4)
+        seen[tuple(order)] += 1
+    assert len(seen) == 24
+    assert stats.chisquare(list(seen.values())).pvalue > 1e-3
+
+
+def test_labels_name_different_streams():
+    seeds = [derived_seed(0), derived_seed(1), derived_seed(0, 0), derived_seed(0, 1, 2), derived_seed(0, 12)]
+    assert len(set(seeds)) == len(seeds)
+    assert derived_seed(0, "reef", 3) == derived_seed(0, "reef", np.int64(3))
