@@ -1,0 +1,1 @@
+"""Population models, their equilibria and their integration."""
