@@ -1,0 +1,1 @@
+"""Signed networks: who helps and who harms whom."""

@@ -1,0 +1,57 @@
+"""The signed network."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ecosemble.errors import InputError
+
+MAX_SPECIES = 200
+
+
+class Network:
+    """Species, and the sign of each effect: `signs[i, j]` is the effect of species j on species i."""
+
+    def __init__(self, species: Sequence[str], signs: ArrayLike) -> None:
+        self.species = tuple(map(str, species))
+        size = len(self.species)
+        if not 1 <= size <= MAX_SPECIES:
+            raise InputError(f"A network has from 1 to {MAX_SPECIES} species, and this one has {size}.")
+        if len(set(self.species)) < size:
+            raise InputError("Two species of the network have the same name. Give each its own.")
+        matrix = np.array(signs, dtype=object)
+        if matrix.shape != (size, size) or not np.isin(matrix, (-1, 0, 1)).all():
+            raise InputError(f"The signs of {size} species must be a {size} × {size} matrix of -1, 0 and 1.")
+        self.signs: NDArray[np.int8] = matrix.astype(np.int8)
+        self.signs.flags.writeable = False
+
+    def __repr__(self) -> str:
+        return f"<Network of {self.size} species and {len(self.link_index)} links>"
+
+    @property
+    def size(self) -> int:
+        return len(self.species)
+
+    @property
+    def link_index(self) -> NDArray[np.int64]:
+        """The (affected, affecting) species of each link, row by row, self-limitation included."""
+        return np.ascontiguousarray(np.argwhere(self.signs), dtype=np.int64)
+
+    @property
+    def parameter_count(self) -> int:
+        """A growth rate per species and a strength per link."""
+        return self.size + len(self.link_index)
+
+    def reach(self) -> NDArray[np.bool_]:
+        """Whether species j affects species i along any path. Each species reaches itself."""
+        reached = (self.signs != 0) | np.eye(self.size, dtype=bool)
+        for via in range(self.size):
+            reached |= np.outer(reached[:, via], reached[via])
+        return reached
+
+    def feedback_groups(self) -> list[NDArray[np.int64]]:
+        """The sets of species that all affect each other. The Jacobian's eigenvalues split among them."""
+        reached = self.reach()
+        leader = (reached & reached.T).argmax(axis=1)
+        return [np.flatnonzero(leader == first) for first in np.unique(leader)]

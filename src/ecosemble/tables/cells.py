@@ -1,0 +1,134 @@
+"""From a file, as people and spreadsheets save them, to rows of trimmed text."""
+
+import codecs
+import csv
+import io
+import re
+import unicodedata
+import warnings
+from collections import Counter
+from pathlib import Path
+from typing import NamedTuple
+
+from ecosemble.errors import InputError
+from ecosemble.progress import log
+
+MAX_FILE_BYTES = 50 * 2**20
+MAX_CELLS = 5_000_000
+
+_SEPARATORS = "\t;,|"
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
+    if len(content) > MAX_FILE_BYTES:
+        raise InputError(f"{path} is over the limit of {MAX_FILE_BYTES // 2**20} MB. Check the path.")
+    return content
+
+
+def decode(path: Path, content: bytes) -> str:
+    """The text, by its byte-order mark; without one, as UTF-16, UTF-8 or Windows-1252."""
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and content.count(0) > len(content) // 4:
+        encoding = "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError:
+        text = content.decode("cp1252", errors="replace")
+        if "\0" not in text:
+            log.warning(
+                f"{path} is not UTF-8, so it is read as Windows-1252. If names look wrong, save it as UTF-8."
+            )
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file. Save it as UTF-8 text (a table as CSV or xlsx).")
+    return text
+
+
+def clean(text: str) -> str:
+    return " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", text)).split())
+
+
+def read_rows(path: Path) -> tuple[list[Row], str]:
+    """The rows that are not empty, and the separator between their cells ('' for a workbook)."""
+    content = read_bytes(path)
+    rows, separator = (
+        (_workbook_rows(path, content), "")
+        if content.startswith(b"PK\x03\x04")
+        else _text_rows(path, decode(path, content))
+    )
+    cleaned = (Row(row.line, [clean(cell) for cell in row.cells]) for row in rows)
+    return [row for row in cleaned if any(row.cells)], separator
+
+
+def _text_rows(path: Path, text: str) -> tuple[list[Row], str]:
+    declared = re.match(r'"?sep=(.)"?(?=[\r\n])', text)
+    if declared:
+        text = text[declared.end() :]
+    try:
+        separator = declared[1] if declared else _separator(text[:200_000])
+        return _split(text, separator), separator
+    except csv.Error as error:
+        raise InputError(f"{path} is not a valid table: {error}. Look for an unclosed quote.") from None
+
+
+def _split(text: str, separator: str) -> list[Row]:
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    return [Row(reader.line_num, cells) for cells in reader]
+
+
+def _separator(text: str) -> str:
+    """The candidate that cuts the most lines into the same number of cells."""
+
+    def regularity(separator: str) -> int:
+        widths = Counter(len(row.cells) for row in _split(text, separator) if len(row.cells) > 1)
+        return max(widths.values(), default=0)
+
+    best = max(_SEPARATORS, key=regularity)
+    return best if regularity(best) else " "
+
+
+def _workbook_rows(path: Path, content: bytes) -> list[Row]:
+    import openpyxl  # Slow to import, and most tables are text.
+
+    sheets: dict[str, list[Row]] = {}
+    cell_count = 0
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            for sheet in openpyxl.load_workbook(
+                io.BytesIO(content), read_only=True, data_only=True
+            ).worksheets:
+                sheet.reset_dimensions()
+                for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
+                    cell_count += len(values)
+                    if cell_count > MAX_CELLS:
+                        raise InputError(
+                            f"{path} is over the limit of {MAX_CELLS:,} cells. Keep one table in it."
+                        )
+                    if sheet.sheet_state == "visible" and any(value is not None for value in values):
+                        cells = ["" if value is None else str(value) for value in values]
+                        sheets.setdefault(sheet.title, []).append(Row(line, cells))
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise.
+        raise InputError(f"{path} is not a readable xlsx workbook. Save it again as xlsx or CSV.") from error
+    tables = {title: rows for title, rows in sheets.items() if any(sum(map(bool, r.cells)) > 1 for r in rows)}
+    if len(tables) > 1:
+        raise InputError(f"{path} has tables on several sheets ({', '.join(tables)}). Keep one to a file.")
+    return next(iter(tables.values()), [])

@@ -1,0 +1,55 @@
+import math
+
+import pytest
+
+from ecosemble.errors import InputError
+from ecosemble.tables.settings import checked, read_yaml
+from ecosemble.tables.table import read_table
+
+SCHEMA = {
+    "type": "object",
+    "additionalProperties": False,
+    "properties": {"size": {"type": "integer", "minimum": 1}, "share": {"type": "number", "maximum": 1}},
+}
+
+
+def numbers(tmp_path, text):
+    (tmp_path / "t.csv").write_text(text)
+    table = read_table(tmp_path / "t.csv")
+    return [table.number(row, 1) for row in range(len(table.rows))]
+
+
+def test_numbers_are_read_with_either_decimal_mark(tmp_path):
+    assert numbers(tmp_path, "t,x\n1,1.234\n2,−2e3\n") == [1.234, -2000]
+    assert numbers(tmp_path, "t;x\n1;1,234\n2;−2\n") == [1.234, -2]
+    assert math.isnan(numbers(tmp_path, "t,x\n1,NA\n")[0])
+
+
+@pytest.mark.parametrize("text", ['t,x\n1,"1,234"\n', "t;x\n1;1.234\n2;0,5\n"])
+def test_a_number_that_could_be_thousands_is_refused(tmp_path, text):
+    with pytest.raises(InputError, match=r"line 2, column 'x'.*thousands"):
+        numbers(tmp_path, text)
+
+
+def test_settings_given_as_text_take_the_schemas_types():
+    assert checked({"size": "1e3", "share": "0.5"}, SCHEMA, "f") == {"size": 1000, "share": 0.5}
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"sise": 1}, "Did you mean 'size'"),
+        ({"size": 0}, "at size: 0 is less"),
+        ({"share": math.nan}, "at share"),
+    ],
+)
+def test_bad_settings_are_placed(settings, message):
+    with pytest.raises(InputError, match=message):
+        checked(settings, SCHEMA, "f")
+
+
+@pytest.mark.parametrize("text", ["a: 1\na: 2\n", "a: 1\n\tb: 2\n"])
+def test_bad_yaml_is_placed(tmp_path, text):
+    (tmp_path / "s.yaml").write_text(text)
+    with pytest.raises(InputError, match=r"s\.yaml, line 2"):
+        read_yaml(tmp_path / "s.yaml")
