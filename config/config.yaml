@@ -1,0 +1,5 @@
+# smoke, standard or paper. On the command line: --config scale=smoke
+scale: standard
+seed: 0
+
+# To change a study's settings, repeat its keys from config/scales/ under its name. See README.md here.

@@ -1,0 +1,2 @@
+standard:
+  growth: [0, 5]

@@ -1,0 +1,7 @@
+import yaml
+
+from ecosemble.pipeline.job import job
+from ecosemble.storage.atomic import replacing
+
+with job(snakemake.log[0]), replacing(snakemake.output[0]) as partial:
+    partial.write_text(yaml.safe_dump(snakemake.params.settings, sort_keys=False))

@@ -1,0 +1,5 @@
+import sys
+
+from ecosemble.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""What ensembles say: sloppiness, forecasts, comparisons and claims."""

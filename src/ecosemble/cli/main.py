@@ -1,0 +1,46 @@
+"""The entry point. Each command is a module with `add_arguments` and `run`, imported only when used."""
+
+import argparse
+import importlib
+import logging
+import signal
+import sys
+from collections.abc import Sequence
+
+from ecosemble import __version__
+from ecosemble.errors import EcosembleError, InputError
+from ecosemble.progress import show_log
+
+COMMANDS = {
+    "sample": "Draw an ensemble of feasible and stable models of a network.",
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Returns 0 on success, 2 for bad input, and 1 for work that could not succeed."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    parser = argparse.ArgumentParser(prog="ecosemble", description="Ensemble ecosystem modelling.")
+    parser.add_argument("--version", action="version", version=f"ecosemble {__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if words[:1] == [name]:
+            module = importlib.import_module(f"ecosemble.cli.{name}")
+            module.add_arguments(command)
+            command.add_argument("--quiet", action="store_true", help="show no progress, only warnings")
+            command.set_defaults(run=module.run)
+    options = parser.parse_args(words)
+    show_log(logging.WARNING if options.quiet else logging.INFO)
+    # A scheduler's request to stop is treated like Ctrl-C, so that a partial file is removed.
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        options.run(options)
+    except EcosembleError as error:
+        print(f"ecosemble: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        print("ecosemble: interrupted. No partial file was left.", file=sys.stderr)
+        return 130
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+    return 0

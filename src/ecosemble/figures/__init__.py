@@ -1,0 +1,1 @@
+"""Functions from plotted numbers to a Figure, in one style."""

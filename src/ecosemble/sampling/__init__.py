@@ -1,0 +1,1 @@
+"""Priors, constraints and the samplers that turn them into ensembles."""

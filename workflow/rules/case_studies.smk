@@ -1,0 +1,3 @@
+rule case_studies:
+    input:
+        [],

@@ -1,0 +1,71 @@
+import os
+from pathlib import Path
+
+from ecosemble.errors import InputError
+from ecosemble.pipeline.config import resolve_config
+from ecosemble.sources import source_hash
+
+PROJECT = Path(str(workflow.current_basedir)).resolve().parents[1]
+ENVIRONMENT = str(PROJECT / "envs" / "environment.yaml")
+
+
+def or_stop(read, *arguments):
+    """Call a reader while the workflow loads. Bad input ends the run with its message alone."""
+    try:
+        return read(*arguments)
+    except InputError as error:
+        raise SystemExit(f"Error: {error}") from None
+
+
+SETTINGS = or_stop(resolve_config, PROJECT, STUDIES, config)
+SEED = SETTINGS["seed"]
+RESULTS = f"results/{SETTINGS['scale']}"
+# Each study adds the PNGs of its figures.
+FIGURES = []
+
+
+def code_hash(script):
+    """As a param, this reruns a rule when library code that its script imports has changed."""
+    return source_hash(PROJECT / "scripts" / script)
+
+
+def project_file(path):
+    """Relative, so that moving the checkout reruns nothing."""
+    return os.path.relpath(PROJECT / path)
+
+
+def log_file(name):
+    return f"{RESULTS}/logs/{name}.log"
+
+
+def benchmark_file(name):
+    return f"{RESULTS}/benchmarks/{name}.tsv"
+
+
+def claims_file(study):
+    return f"{RESULTS}/{study}/claims.csv"
+
+
+def figure_file(study, name):
+    return f"{RESULTS}/{study}/figures/{name}.png"
+
+
+def figure_outputs(study, name, caption):
+    """The three files that `save_figure` writes. `caption` names a file in workflow/report/<study>/."""
+    png = Path(figure_file(study, name))
+    return {
+        "png": report(str(png), caption=f"../report/{study}/{caption}.rst", category=study),
+        "pdf": str(png.with_suffix(".pdf")),
+        "csv": str(png.with_suffix(".csv")),
+    }
+
+
+def gather_claims_so_far():
+    """After a run of single studies, claims.csv holds the rows of those that have run."""
+    gathered = Path(RESULTS, "claims.csv")
+    parts = [part for part in map(Path, map(claims_file, STUDIES)) if part.exists()]
+    written = gathered.stat().st_mtime if gathered.exists() else 0
+    if any(part.stat().st_mtime > written for part in parts):
+        from ecosemble.analysis.claims import gather_claims
+
+        gather_claims(parts, gathered)
