@@ -60,6 +60,13 @@ def figure_outputs(study, name, caption):
     }
 
 
+def many_figure_outputs(study, names):
+    """For one job that draws several figures, each with a caption of its name: `<name>_png` and so on."""
+    return {
+        f"{name}_{kind}": path for name in names for kind, path in figure_outputs(study, name, name).items()
+    }
+
+
 def gather_claims_so_far():
     """After a run of single studies, claims.csv holds the rows of those that have run."""
     gathered = Path(RESULTS, "claims.csv")
