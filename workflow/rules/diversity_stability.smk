@@ -1,0 +1,108 @@
+from ecosemble.pipeline.sizes import checked_sizes, job_spans, span_of
+
+DIVERSITY = SETTINGS["diversity_stability"]
+DIVERSITY_RESULTS = f"{RESULTS}/diversity_stability"
+DIVERSITY_FIGURES = [f"figure_{number}" for number in range(2, 7)]
+DIVERSITY_FIGURES += ["misprints", "capped_growth", "interaction_map"]
+FIGURES += [figure_file("diversity_stability", name) for name in DIVERSITY_FIGURES]
+
+or_stop(checked_sizes, DIVERSITY["sizes"], "diversity_stability.sizes", 200)
+
+
+rule diversity_stability:
+    input:
+        [figure_file("diversity_stability", name) for name in DIVERSITY_FIGURES],
+        claims_file("diversity_stability"),
+
+
+rule sweep_diversity:
+    output:
+        f"{DIVERSITY_RESULTS}/chunks/species_{{sizes}}.draws_{{draws}}.h5",
+    log:
+        log_file("sweep_diversity/species_{sizes}.draws_{draws}"),
+    benchmark:
+        benchmark_file("sweep_diversity/species_{sizes}.draws_{draws}")
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_hash("diversity_stability/sweep_sizes.py"),
+        seed=SEED,
+        # Only this chunk's sizes, so that a change to `variant_sizes` reruns no other chunk.
+        caps=lambda wildcards: {
+            size: DIVERSITY["caps"]
+            for size in span_of(wildcards.sizes)
+            if size in DIVERSITY["variant_sizes"]
+        },
+    script:
+        "../../scripts/diversity_stability/sweep_sizes.py"
+
+
+rule sweep_interactions:
+    output:
+        f"{DIVERSITY_RESULTS}/chunks/map_species_{{size}}.draws_{{draws}}.h5",
+    log:
+        log_file("sweep_interactions/species_{size}.draws_{draws}"),
+    benchmark:
+        benchmark_file("sweep_interactions/species_{size}.draws_{draws}")
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_hash("diversity_stability/sweep_interactions.py"),
+        seed=SEED,
+        means=DIVERSITY["map"]["means"],
+        spreads=DIVERSITY["map"]["spreads"],
+    script:
+        "../../scripts/diversity_stability/sweep_interactions.py"
+
+
+rule summarise_diversity:
+    input:
+        sizes=expand(
+            rules.sweep_diversity.output,
+            sizes=DIVERSITY["sizes"],
+            draws=job_spans(DIVERSITY["draws"], DIVERSITY["draws_per_job"]),
+        ),
+        map=expand(
+            rules.sweep_interactions.output,
+            size=DIVERSITY["map"]["sizes"],
+            draws=job_spans(DIVERSITY["map"]["draws"], DIVERSITY["draws_per_job"]),
+        ),
+    output:
+        counts=f"{DIVERSITY_RESULTS}/counts.csv",
+        tenth=f"{DIVERSITY_RESULTS}/counts_first_tenth.csv",
+        thousand=f"{DIVERSITY_RESULTS}/counts_first_1000.csv",
+        map=f"{DIVERSITY_RESULTS}/counts_map.csv",
+        false_equilibria=f"{DIVERSITY_RESULTS}/false_equilibria.csv",
+        claims=claims_file("diversity_stability"),
+    log:
+        log_file("summarise_diversity"),
+    benchmark:
+        benchmark_file("summarise_diversity")
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_hash("diversity_stability/summarise.py"),
+        seed=SEED,
+    script:
+        "../../scripts/diversity_stability/summarise.py"
+
+
+rule draw_diversity:
+    input:
+        counts=rules.summarise_diversity.output.counts,
+        tenth=rules.summarise_diversity.output.tenth,
+        thousand=rules.summarise_diversity.output.thousand,
+        map=rules.summarise_diversity.output.map,
+        false_equilibria=rules.summarise_diversity.output.false_equilibria,
+    output:
+        **many_figure_outputs("diversity_stability", DIVERSITY_FIGURES),
+    log:
+        log_file("draw_diversity"),
+    benchmark:
+        benchmark_file("draw_diversity")
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_hash("diversity_stability/draw.py"),
+    script:
+        "../../scripts/diversity_stability/draw.py"
