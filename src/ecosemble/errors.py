@@ -13,7 +13,15 @@ class InputError(EcosembleError, ValueError):
 
 
 class SamplingError(EcosembleError, RuntimeError):
-    """The work cannot succeed within its budget. The message says why."""
+    """The work cannot succeed. The message says why."""
+
+
+class BudgetError(SamplingError):
+    """A sampler gave up, after this many evaluations."""
+
+    def __init__(self, message: str, evaluations: int = 0) -> None:
+        super().__init__(message)
+        self.evaluations = evaluations
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -55,3 +55,8 @@ class Network:
         reached = self.reach()
         leader = (reached & reached.T).argmax(axis=1)
         return [np.flatnonzero(leader == first) for first in np.unique(leader)]
+
+    def parameter_names(self) -> list[str]:
+        """r[Dingo] is a growth rate, and α[Dingo ← Grass] the effect of grass on dingoes."""
+        names = self.species
+        return [f"r[{name}]" for name in names] + [f"α[{names[i]} ← {names[j]}]" for i, j in self.link_index]

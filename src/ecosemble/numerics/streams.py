@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ecosemble.numerics.kernels import Ints, inline_kernel
 
 Stream = NDArray[np.uint64]
+Words = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
 Label = int | float | str
 
 
@@ -36,16 +37,18 @@ def new_streams(rng: np.random.Generator, count: int) -> Stream:
 
 
 @inline_kernel
+def xoshiro_step(words: Words) -> tuple[np.uint64, Words]:
+    """64 random bits, and the next state. The words may also be SIMD vectors."""
+    a, b, c, d = words
+    bits, c, d = a + d, c ^ a, d ^ b
+    return bits, (a ^ d, b ^ c, c ^ (b << np.uint64(17)), (d << np.uint64(45)) | (d >> np.uint64(19)))
+
+
+@inline_kernel
 def uniform(stream: Stream) -> float:
     """A draw from the open interval (0, 1)."""
-    a, b, c, d = stream[0], stream[1], stream[2], stream[3]
-    bits = a + d
-    c ^= a
-    d ^= b
-    stream[0] = a ^ d
-    stream[1] = b ^ c
-    stream[2] = c ^ (b << np.uint64(17))
-    stream[3] = (d << np.uint64(45)) | (d >> np.uint64(19))
+    bits, words = xoshiro_step((stream[0], stream[1], stream[2], stream[3]))
+    stream[0], stream[1], stream[2], stream[3] = words
     return (float(np.int64(bits >> np.uint64(12))) + 0.5) * 2.0**-52
 
 

@@ -1,0 +1,120 @@
+"""The equilibrium n* = -A⁻¹r of a Lotka-Volterra model, and the stability of diag(n*)·A.
+
+A model's parameters are one vector: the growth rates, then the links in the order of `link_index`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ecosemble.network.network import Network
+from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, lean_kernel
+from ecosemble.numerics.linear import lu_factor, lu_solve, span
+from ecosemble.numerics.spectrum import SpectrumWork, is_stable, real_parts, spectrum_work
+from ecosemble.numerics.threads import chunks, in_threads
+
+
+class Wiring(NamedTuple):
+    """A network laid out for kernels.
+
+    The Jacobian is block triangular, with a block per feedback group, so each block is tested by itself.
+    """
+
+    link_index: Ints
+    group_sizes: Ints
+    group_starts: Ints  # where each group's rows of `group_links` begin
+    group_links: Ints  # link, row in the block, column in the block
+
+
+class EquilibriumWork(NamedTuple):
+    abundance: Floats
+    factors: Floats  # of -A
+    pivots: Ints
+    spectrum: SpectrumWork
+
+
+def wiring_of(network: Network) -> Wiring:
+    link_index = network.link_index
+    groups = network.feedback_groups()
+    blocks = []
+    for group in groups:
+        inside = np.flatnonzero(np.isin(link_index, group).all(axis=1))
+        blocks.append(np.column_stack([inside, np.searchsorted(group, link_index[inside])]))
+    starts = np.cumsum([0, *map(len, blocks)])
+    return Wiring(link_index, np.array([len(group) for group in groups]), starts, np.concatenate(blocks))
+
+
+def equilibrium_work(species: int) -> EquilibriumWork:
+    return EquilibriumWork(
+        np.zeros(species), np.zeros((species, species)), np.zeros(species, np.int64), spectrum_work(species)
+    )
+
+
+@lean_kernel
+def solve_equilibrium(wiring: Wiring, parameters: Floats, work: EquilibriumWork) -> float:
+    """Fill `work.abundance`. Returns the sign of det(-A), which stability needs to be 1; 0 if singular."""
+    species = work.abundance.size
+    for i in range(species):
+        work.abundance[i] = parameters[i]
+        for j in range(species):
+            work.factors[i, j] = 0.0
+    for link in range(len(wiring.link_index)):
+        work.factors[wiring.link_index[link, 0], wiring.link_index[link, 1]] = -parameters[species + link]
+    sign = lu_factor(work.factors, work.pivots)
+    if sign != 0.0:
+        lu_solve(work.factors, work.pivots, work.abundance)
+    return sign
+
+
+@inline_kernel
+def _load_block(wiring: Wiring, group: int, parameters: Floats, work: EquilibriumWork, shift: float) -> int:
+    size, block = wiring.group_sizes[group], work.spectrum.matrix
+    for i in span(0, size):
+        for j in span(0, size):
+            block[i, j] = 0.0
+        block[i, i] = -shift
+    for k in range(wiring.group_starts[group], wiring.group_starts[group + 1]):
+        link = wiring.group_links[k, 0]
+        entry = parameters[work.abundance.size + link] * work.abundance[wiring.link_index[link, 0]]
+        block[wiring.group_links[k, 1], wiring.group_links[k, 2]] += entry
+    return size
+
+
+@lean_kernel
+def stable_below(wiring: Wiring, parameters: Floats, work: EquilibriumWork, level: float) -> bool:
+    """Whether every eigenvalue at `work.abundance` has a real part below `level`."""
+    for group in range(wiring.group_sizes.size):
+        if not is_stable(work.spectrum, _load_block(wiring, group, parameters, work, level)):
+            return False
+    return True
+
+
+@lean_kernel
+def instability(wiring: Wiring, parameters: Floats, work: EquilibriumWork) -> tuple[float, float]:
+    """The largest real part of the eigenvalues at `work.abundance`, and the sum of the positive ones."""
+    leading, excess = -np.inf, 0.0
+    for group in range(wiring.group_sizes.size):
+        size = _load_block(wiring, group, parameters, work, 0.0)
+        leading = max(leading, real_parts(work.spectrum, size))
+        for i in range(size):
+            excess += max(work.spectrum.real[i], 0.0)
+    return leading, excess
+
+
+@lean_kernel
+def _solve_each(wiring: Wiring, parameters: Floats, work: EquilibriumWork, out: Floats) -> None:
+    for member in range(len(parameters)):
+        solved = solve_equilibrium(wiring, parameters[member], work) != 0.0
+        for i in range(out.shape[1]):
+            out[member, i] = work.abundance[i] if solved else np.nan
+
+
+def equilibria(network: Network, parameters: Floats, threads: int | None = None) -> Floats:
+    """n* of each row of parameters; NaN where A is singular."""
+    wiring, out = wiring_of(network), np.empty((len(parameters), network.size))
+    in_threads(
+        lambda part: _solve_each(wiring, parameters[part], equilibrium_work(network.size), out[part]),
+        chunks(len(parameters), 4096),
+        threads,
+    )
+    return out

@@ -1,0 +1,112 @@
+"""The row-wise Gibbs population sampler.
+
+The feasible and stable set can have separate parts, so no chain starts from a hand-made point. Populations
+from the prior reach the set through nested levels: first the slack on the abundances falls to 0, then the
+bound on the leading eigenvalue. The product of the surviving shares estimates the acceptance rate. Every
+particle then runs on as a chain, and the ensemble is recorded along the chains.
+"""
+
+import math
+import time
+
+import numpy as np
+
+from ecosemble.errors import BudgetError
+from ecosemble.progress import progress_bar
+from ecosemble.sampling.coexistence import Coexistence
+from ecosemble.sampling.diagnostics import diagnose
+from ecosemble.sampling.gibbs_population import Populations
+from ecosemble.sampling.target import Draws, evenly_spaced, rate_from_replicates
+
+REPLICATES = 8
+KEPT_SHARE = 0.3
+DEFAULT_BUDGET = 10**9
+
+_PARTICLES = (250, 1250)  # the fewest and the most in a replicate
+_RECORDS_PER_CHAIN = 10
+# How correlated a quantity may stay with its value before the moves: at a level, and before recording.
+_LEVEL_CORRELATION = 0.5
+_FINAL_CORRELATION = 0.15
+_RECORDS_PER_MIXING_TIME = 6
+
+
+def sample_by_gibbs(
+    target: Coexistence,
+    size: int,
+    seed: int,
+    threads: int | None = None,
+    max_evaluations: int | None = None,
+    particles: int | None = None,
+) -> Draws:
+    """An evaluation is one parameter set judged: a sweep, or each test of stability within one."""
+    began = time.perf_counter()
+    budget = max_evaluations or DEFAULT_BUDGET
+    particles = particles or int(np.clip(size // (REPLICATES * _RECORDS_PER_CHAIN), *_PARTICLES))
+    populations = Populations(target, REPLICATES, particles, seed, threads, budget)
+    levels = _descend(populations)
+
+    # Tuning ends here, so that the recorded chains are plain Markov chains.
+    mixing_sweeps = populations.mix(2, _FINAL_CORRELATION)
+    records = math.ceil(size / (REPLICATES * particles))
+    sweeps = math.ceil(mixing_sweeps / min(records, _RECORDS_PER_MIXING_TIME))
+    with progress_bar("Gibbs: recording", REPLICATES * particles * records, "models") as bar:
+        recorded = populations.run(sweeps, records, bar.update)
+    pool = recorded.reshape(-1, recorded.shape[2])
+    members = evenly_spaced(size, len(pool))
+    parameters = pool[members, : target.prior.low.size]
+    seconds = time.perf_counter() - began
+
+    rate, error = rate_from_replicates(populations.rates, float(populations.relative_variances.mean()))
+    settings = {
+        "particles": particles,
+        "levels": levels,
+        "sweeps_per_member": sweeps,
+        "rows_per_test": populations.rows_per_test,
+        "max_evaluations": budget,
+    }
+    diagnostics = diagnose(pool, REPLICATES, members, len(pool), threads)
+    replicate = members // (particles * records)
+    return Draws(
+        "gibbs", parameters, replicate, rate, error, populations.evaluations, seconds, diagnostics, settings
+    )
+
+
+def _descend(populations: Populations) -> int:
+    """Lower every replicate's level to the target. Returns the number of levels."""
+    count, sweeps = 0, 1
+    with progress_bar("Gibbs: reaching the set", unit="levels") as bar:
+        while True:
+            for number in range(len(populations.blocks)):
+                _lower_level(populations, number)
+            count += 1
+            if not populations.levels.any():
+                return count
+            sweeps = populations.mix(max(sweeps // 2, 1), _LEVEL_CORRELATION)
+            populations.rescore()
+            bar.set_postfix_str(
+                f"{populations.rates.mean():.1e} of the prior, {sweeps} sweeps", refresh=False
+            )
+            bar.update()
+
+
+def _lower_level(populations: Populations, number: int) -> None:
+    block = populations.blocks[number]
+    scores, level = populations.scores[block], populations.levels[block]
+    if not level.any():
+        return
+    stage = 0 if level[0, 0] > 0 else 1
+    threshold = max(float(np.sort(scores)[int(KEPT_SHARE * len(scores))]), 0.0)
+    survivors = np.flatnonzero(scores < threshold)
+    if len(survivors) == 0 or populations.rates[number] < populations.target.rarest:
+        obstacle = ("no equilibrium came inside its limits", "every feasible model was unstable")[stage]
+        raise BudgetError(
+            f"Gibbs found no {populations.target.goal} model: {obstacle}, although it searched down to a "
+            f"share of {populations.rates[number]:.0e} of the prior. The network may have none; check its "
+            "signs and the priors.",
+            populations.evaluations,
+        )
+    share = len(survivors) / len(scores)
+    populations.rates[number] *= share
+    populations.relative_variances[number] += (1 - share) / len(survivors)
+    level[:, stage] = threshold
+    populations.resample(block, survivors)

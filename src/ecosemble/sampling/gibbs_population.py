@@ -1,0 +1,157 @@
+"""Independent populations of Gibbs chains, moved side by side, and how long they are moved for."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ecosemble.errors import BudgetError
+from ecosemble.numerics.kernels import Floats
+from ecosemble.numerics.streams import generator, new_streams
+from ecosemble.numerics.threads import chunks, each_in_threads, in_threads
+from ecosemble.sampling.coexistence import Coexistence
+from ecosemble.sampling.gibbs_moves import draw_starts, lines_of, new_chain, run_chains, score_levels
+
+_PARTICLES_PER_CHUNK = 50
+_MOST_TRIES_FOR_A_START = 10_000
+_MOST_SWEEPS = 1024
+# Where the set has separate parts, correlation stops falling. Doubling the sweeps must then gain this much.
+_LEAST_GAIN = 1.05
+
+
+class Populations:
+    """Each replicate is a block of rows, with a level of its own: a slack and a shift."""
+
+    def __init__(
+        self,
+        target: Coexistence,
+        replicates: int,
+        particles: int,
+        seed: int,
+        threads: int | None,
+        budget: int,
+    ) -> None:
+        self.target, self.threads, self.budget = target, threads, budget
+        self.rng = generator(seed, "gibbs")
+        self.blocks = chunks(replicates * particles, particles)
+        count, species = replicates * particles, target.network.size
+        self.parameters = np.zeros((count, target.prior.low.size))
+        self.abundance = np.zeros((count, species))
+        self.levels = np.full((count, 2), np.inf)
+        self.scores = np.zeros(count)
+        self.rows_per_test = species
+        self._streams = new_streams(self.rng, count)
+        self._lines = lines_of(target)
+        self._chunks = chunks(count, _PARTICLES_PER_CHUNK)
+        self.rates = self._start()
+        self.relative_variances = (1 - self.rates) / particles
+
+    def _start(self) -> Floats:
+        """Draw the particles, and return each replicate's estimate of P(det(-A) > 0)."""
+        tries = np.zeros(len(self.scores), np.int64)
+
+        def draw(part: slice) -> None:
+            chain = new_chain(self.target, self._lines)
+            particles, streams = self.parameters[part], self._streams[part]
+            draw_starts(chain, particles, streams, _MOST_TRIES_FOR_A_START, tries[part], self.scores[part])
+
+        in_threads(draw, self._chunks, self.threads)
+        self.evaluations = int(tries.sum())
+        if tries.max() > _MOST_TRIES_FOR_A_START:
+            raise BudgetError(
+                f"Gibbs found no {self.target.goal} model: stability needs det(-A) > 0, and "
+                f"{tries.max() - 1:,} draws in a row failed that. Look for a loop of mutual help or harm "
+                "that no self-limitation holds.",
+                self.evaluations,
+            )
+        self.abundance = self.target.outcomes(self.parameters, self.threads)
+        return np.array([(len(tries[block]) - 1) / (tries[block].sum() - 1) for block in self.blocks])
+
+    def resample(self, block: slice, survivors: np.ndarray) -> None:
+        """Fill a replicate with equal numbers of copies of its survivors, relatives side by side."""
+        count = block.stop - block.start
+        parents = (
+            block.start
+            + survivors[(np.arange(count) * len(survivors) + self.rng.integers(len(survivors))) // count]
+        )
+        self.parameters[block], self.abundance[block] = self.parameters[parents], self.abundance[parents]
+
+    def rescore(self) -> None:
+        in_threads(
+            lambda part: score_levels(
+                self.target.judge(), self.parameters[part], self.levels[part], self.scores[part]
+            ),
+            self._chunks,
+            self.threads,
+        )
+
+    def run(
+        self, sweeps: int, records: int = 1, on_chunk: Callable[[int], object] = lambda _: None
+    ) -> Floats:
+        """Move every chain, and return particles × records × (parameters, then n)."""
+        count, species = self.abundance.shape
+        testing = np.isfinite(self.levels[:, 1]).sum()
+        cost = sweeps * records * int(count + testing * (math.ceil(species / self.rows_per_test) - 1))
+        if self.evaluations + cost > self.budget:
+            raise BudgetError(
+                f"Gibbs would pass its budget of {self.budget:,} evaluations (it has reached a share of "
+                f"{self.rates.mean():.0e} of the prior). Ask for fewer models, or raise the budget.",
+                self.evaluations,
+            )
+        self.evaluations += cost
+        out = np.empty((count, records, self.parameters.shape[1] + species))
+
+        def work(part: slice) -> tuple[int, int]:
+            chain, state = (
+                new_chain(self.target, self._lines),
+                (self.parameters[part], self._streams[part], self.levels[part]),
+            )
+            return run_chains(chain, *state, sweeps, self.rows_per_test, out[part])
+
+        tests = passes = 0
+        for part, (made, passed) in zip(
+            self._chunks, each_in_threads(work, self._chunks, self.threads), strict=True
+        ):
+            tests, passes = tests + made, passes + passed
+            on_chunk((part.stop - part.start) * records)
+        self.abundance = out[:, -1, -species:].copy()
+        self._pass_rate = (passes + 1) / (tests + 2) if tests else None
+        return out
+
+    def mix(self, first_sweeps: int, correlation: float) -> int:
+        """Double the sweeps until no quantity is more correlated than this with where it began.
+
+        Returns the sweeps made.
+        """
+        before = self._standardised()
+        made, gone = 0, 0.0
+        while True:
+            sweeps = made or first_sweeps
+            self.run(sweeps)
+            self._retune()
+            made += sweeps
+            earlier, gone = gone, 1 - float((before * self._standardised()).mean(axis=0).max())
+            if gone >= 1 - correlation or gone < _LEAST_GAIN * earlier or made >= _MOST_SWEEPS:
+                return made
+
+    def _standardised(self) -> Floats:
+        """Within each replicate, since replicates at different levels differ for that reason alone."""
+        values = np.hstack([self.parameters, np.arcsinh(self.abundance)])
+        values = values.reshape(len(self.blocks), -1, values.shape[1])
+        spread = values.std(axis=1, keepdims=True)
+        values -= values.mean(axis=1, keepdims=True)
+        values /= np.where(spread > 1e-12 * abs(values).max(), spread, np.inf)
+        return values.reshape(len(self.scores), -1)
+
+    def _retune(self) -> None:
+        """Choose the rows per test that keep the most row moves per unit of work."""
+        if self._pass_rate is None:
+            return
+        species = self.abundance.shape[1]
+        tests = math.ceil(species / self.rows_per_test)
+        # Doubled, because failures fall on the particles near the boundary, which most need to move.
+        hazard_per_sweep = -2 * math.log(self._pass_rate) * tests
+        choices = np.arange(1, species + 1)
+        # A test costs about as much as a sweep's row moves.
+        best = choices[np.argmax(np.exp(-hazard_per_sweep / choices) / (1 + choices))]
+        self.rows_per_test = math.ceil(species / best)

@@ -1,0 +1,159 @@
+"""Rejection sampling (standard-EEM, Baker et al. 2017): draw from the prior, and keep what passes.
+
+It is exact, and so the judge of the other samplers. Draws are made in numbered chunks and read in that
+order, so the members are the first that one endless sequence would accept.
+"""
+
+import math
+import time
+from collections.abc import Generator
+from contextlib import closing
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ecosemble.errors import BudgetError
+from ecosemble.numerics.kernels import Floats, Ints, lean_kernel
+from ecosemble.numerics.streams import Stream, generator, new_streams
+from ecosemble.numerics.threads import each_in_threads
+from ecosemble.progress import progress_bar
+from ecosemble.sampling.diagnostics import diagnose_independent
+from ecosemble.sampling.prior import Prior, draw_one
+from ecosemble.sampling.screen import LANES, Lanes, Screen, new_lanes, passes, read_lane, screen_draws
+from ecosemble.sampling.target import Draws, Judge, Target
+
+DEFAULT_BUDGET = 10**10
+
+_CHUNKS_PER_WAVE = 32
+_WORK_PER_CHUNK = 2**29  # in steps of the screen: a fraction of a second
+_MEMBERS_PER_CALL = 16 * LANES
+# Draws that pass the screen cost up to a hundred times more, so they have a budget of their own.
+_SCREENED_SHARE_OF_BUDGET = 1e-3
+
+
+class Batch(NamedTuple):
+    members: Floats
+    positions: Ints  # of the members among the batch's draws
+    draws: int
+    judged: int  # the draws that reached the judge
+
+
+def sample_by_rejection(
+    target: Target, size: int, seed: int, threads: int | None = None, max_evaluations: int | None = None
+) -> Draws:
+    """Stops as soon as the draws so far show that `max_evaluations` will not be enough."""
+    budget = max_evaluations or DEFAULT_BUDGET
+    began = time.perf_counter()
+    members = np.empty((size, target.prior.low.size))
+    found = draws = judged = 0
+    with (
+        progress_bar("Rejection", size, "models") as bar,
+        closing(batches(target, size, seed, threads)) as run,
+    ):
+        for batch in run:
+            taken = min(len(batch.members), size - found)
+            members[found : found + taken] = batch.members[:taken]
+            found += taken
+            bar.update(taken)
+            draws += int(batch.positions[taken - 1]) + 1 if found == size else batch.draws
+            judged += batch.judged
+            if found == size and draws <= budget:
+                break
+            # About four standard deviations above the count, so that bad luck does not end a run.
+            at_best = size * draws / (found + 4 * math.sqrt(found) + 10)
+            fruitless = found == 0 and judged > max(_SCREENED_SHARE_OF_BUDGET * budget, 10**7)
+            if max(draws, at_best) > budget or fruitless:
+                raise BudgetError(
+                    f"Rejection found {found:,} {target.goal} models in {draws:,} draws, so {size:,} are "
+                    f"out of reach of its budget of {budget:,}. The network may have none. The gibbs "
+                    "sampler reaches far rarer models; or ask for fewer, or raise the budget.",
+                    draws,
+                )
+    seconds = time.perf_counter() - began
+    rate = size / draws
+    diagnostics = diagnose_independent(np.hstack([members, target.outcomes(members, threads)]), threads)
+    error = rate * math.sqrt((1 - rate) / size)
+    replicate = np.arange(size) * diagnostics.replicates // size
+    return Draws(
+        "rejection", members, replicate, rate, error, draws, seconds, diagnostics, {"max_evaluations": budget}
+    )
+
+
+def batches(target: Target, wanted: int, seed: int, threads: int | None) -> Generator[Batch, None, None]:
+    """Endless batches, in waves that are sized by what earlier waves found."""
+    found = draws = number = 0
+    while True:
+        needed = max(wanted - found, 1) * draws / found if found else math.inf
+        wave = min(1.05 * needed, max(8 * draws, wanted))
+        length = min(LANES * math.ceil(wave / _CHUNKS_PER_WAVE / LANES), longest_chunk(target))
+        work = partial(draw_batch, target, seed, length)
+        for batch in each_in_threads(work, range(number, number + _CHUNKS_PER_WAVE), threads):
+            found, draws = found + len(batch.members), draws + batch.draws
+            yield batch
+        number += _CHUNKS_PER_WAVE
+
+
+def longest_chunk(target: Target) -> int:
+    count = target.prior.low.size
+    per_draw = 100 * count if target.screen is None else count + len(target.screen.steps)
+    return LANES * max(_WORK_PER_CHUNK // per_draw // LANES, 1)
+
+
+def draw_batch(target: Target, seed: int, length: int, number: int) -> Batch:
+    """Judge the `length` draws of the chunk with this number. `length` is a multiple of the lanes."""
+    rng = generator(seed, "rejection", number)
+    (stream,) = new_streams(rng, 1)
+    judge, screen = target.judge(), target.screen
+    fill = partial(_fill_plain) if screen is None else partial(_fill_screened, screen, new_lanes(screen, rng))
+    members, positions = [], []
+    draws = judged = 0
+    while draws < length:
+        out, places = (
+            np.empty((_MEMBERS_PER_CALL, target.prior.low.size)),
+            np.empty(_MEMBERS_PER_CALL, np.int64),
+        )
+        found, draws, more_judged = fill(judge, target.prior, stream, draws, length, out, places)
+        judged += more_judged
+        members.append(out[:found])
+        positions.append(places[:found])
+    return Batch(np.concatenate(members), np.concatenate(positions), length, judged)
+
+
+@lean_kernel
+def _fill_plain(
+    judge: Judge, prior: Prior, stream: Stream, first: int, stop: int, out: Floats, positions: Ints
+) -> tuple[int, int, int]:
+    found, draw = 0, first
+    while draw < stop and found < len(out):
+        draw_one(prior, stream, out[found])
+        if judge.accepts(out[found]):
+            positions[found] = draw
+            found += 1
+        draw += 1
+    return found, draw, draw - first
+
+
+@lean_kernel
+def _fill_screened(
+    screen: Screen,
+    lanes: Lanes,
+    judge: Judge,
+    prior: Prior,
+    stream: Stream,
+    first: int,
+    stop: int,
+    out: Floats,
+    positions: Ints,
+) -> tuple[int, int, int]:
+    found, judged, draw = 0, 0, first
+    while draw < stop and found + LANES <= len(out):
+        for lane in range(LANES if screen_draws(screen, lanes) else 0):
+            if passes(lanes, lane):
+                judged += 1
+                read_lane(screen, lanes, lane, prior, stream, out[found])
+                if judge.accepts(out[found]):
+                    positions[found] = draw + lane
+                    found += 1
+        draw += LANES
+    return found, draw, judged

@@ -1,0 +1,41 @@
+"""The definitions written out in plain NumPy, sharing no code with the library, for tests to be held to."""
+
+import numpy as np
+from scipy import stats
+
+
+def matrices_of(signs, links):
+    matrices = np.zeros((len(links), *np.shape(signs)))
+    matrices[:, np.array(signs) != 0] = links
+    return matrices
+
+
+def equilibria_of(matrices, growth):
+    return np.linalg.solve(-matrices, growth[..., None])[..., 0]
+
+
+def feasible_and_stable(matrices, growth):
+    abundance = equilibria_of(matrices, growth)
+    feasible = (abundance > 0).all(axis=1)
+    stable = feasible.copy()
+    stable[feasible] = (
+        np.linalg.eigvals(abundance[feasible, :, None] * matrices[feasible]).real.max(axis=1) < 0
+    )
+    return feasible, stable
+
+
+def plain_rejection(signs, growth_range, draws, seed=1):
+    """The accepted (growth, links, equilibrium) side by side, and the shares feasible and accepted."""
+    signs, rng = np.array(signs), np.random.default_rng(seed)
+    growth = rng.uniform(*growth_range, (draws, len(signs)))
+    matrices = signs * rng.random((draws, *signs.shape))
+    feasible, kept = feasible_and_stable(matrices, growth)
+    columns = [growth[kept], matrices[kept][:, signs != 0], equilibria_of(matrices[kept], growth[kept])]
+    return np.hstack(columns), feasible.mean(), kept.mean()
+
+
+def same_distribution(values, effective_size, reference, alarm=1e-3):
+    """Whether no column's KS distance passes its limit, at this chance of a false alarm over all columns."""
+    distances = stats.ks_2samp(values, reference, axis=0, method="asymp").statistic
+    limit = np.sqrt(0.5 * np.log(2 * values.shape[1] / alarm) * (1 / effective_size + 1 / len(reference)))
+    return (distances < limit).all()
