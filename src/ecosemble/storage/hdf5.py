@@ -15,7 +15,7 @@ import numpy as np
 
 from ecosemble import __version__
 from ecosemble.errors import InputError
-from ecosemble.storage.atomic import PathLike, replacing
+from ecosemble.storage.atomic import PathLike, check_writable, replacing
 
 # HDF5 attributes hold neither lists nor dictionaries: those are stored as JSON, and this one names them.
 _JSON_NAMES = "json_attributes"
@@ -106,3 +106,15 @@ def _read_group(group: h5py.Group) -> dict[str, Any]:
 
 def _plain(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
+
+
+def check_replaceable(path: PathLike) -> None:
+    """Refuse, before the work, to write where that is impossible or would destroy another sort of file."""
+    check_writable(path)
+    if (
+        Path(path).is_file()
+        and Path(path).stat().st_size
+        and Path(path).suffix != ".h5"
+        and not h5py.is_hdf5(path)
+    ):
+        raise InputError(f"{path} exists and is not an HDF5 file, so it is left alone. Choose another name.")

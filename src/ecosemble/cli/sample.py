@@ -1,0 +1,66 @@
+"""ecosemble sample"""
+
+import argparse
+
+from ecosemble.errors import SamplingError
+from ecosemble.network.reading import read_network
+from ecosemble.sampling.prior import DEFAULT_GROWTH
+from ecosemble.sampling.sample import DEFAULT_SIZE, SAMPLERS, sample
+from ecosemble.storage.ensemble_file import save_ensemble
+from ecosemble.storage.hdf5 import check_replaceable
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("network", metavar="NETWORK", help="a square table of signs; row i, column j is the effect of j on i")
+    add("--out", required=True, metavar="FILE.h5", help="the ensemble file to write")
+    add("--size", type=count, default=DEFAULT_SIZE, metavar="M", help="models to draw (default: %(default)s)")
+    add(
+        "--sampler",
+        choices=["auto", *SAMPLERS],
+        default="auto",
+        help="auto (the default) picks from a pilot run",
+    )
+    add(
+        "--growth",
+        type=float,
+        nargs=2,
+        default=DEFAULT_GROWTH,
+        metavar=("LOW", "HIGH"),
+        help="the range of the uniform prior on growth rates (default: %(default)s)",
+    )
+    add("--seed", type=int, default=0, metavar="S", help="default: %(default)s")
+    add("--threads", type=int, metavar="K", help="default: every core; the result does not depend on it")
+    add(
+        "--max-evaluations",
+        type=count,
+        metavar="E",
+        help="give up after this many (default: set by the sampler)",
+    )
+
+
+def run(options: argparse.Namespace) -> None:
+    network = read_network(options.network)
+    check_replaceable(options.out)
+    try:
+        ensemble = sample(
+            network,
+            options.size,
+            sampler=options.sampler,
+            growth=options.growth,
+            seed=options.seed,
+            threads=options.threads,
+            max_evaluations=options.max_evaluations,
+        )
+    except SamplingError as error:
+        raise SamplingError(f"{options.network}: {error} No file was written.") from None
+    save_ensemble(ensemble, options.out)
+    if not options.quiet:
+        print(f"{ensemble.summary()}\nwritten to {options.out}")
+
+
+def count(text: str) -> int:
+    """A whole number, which may be written as 1e5."""
+    if not float(text).is_integer():
+        raise ValueError(text)
+    return int(float(text))

@@ -1,0 +1,63 @@
+"""The ensemble file. docs/ensembles.md describes its layout."""
+
+from ecosemble.network.network import Network
+from ecosemble.sampling.diagnostics import Diagnostics
+from ecosemble.sampling.ensemble import Ensemble
+from ecosemble.storage.atomic import PathLike
+from ecosemble.storage.hdf5 import read_result, write_result
+
+KIND = "ensemble"
+FORMAT_VERSION = 1
+
+_RECORD = (
+    "sampler",
+    "seed",
+    "settings",
+    "acceptance_rate",
+    "acceptance_error",
+    "evaluations",
+    "check_evaluations",
+    "seconds",
+)
+
+
+def save_ensemble(ensemble: Ensemble, path: PathLike) -> None:
+    """Write the file whole, or not at all."""
+    checks = ensemble.diagnostics
+    arrays = {
+        "species": ensemble.species,
+        "signs": ensemble.network.signs,
+        "link_index": ensemble.link_index,
+        "growth": ensemble.growth,
+        "links": ensemble.links,
+        **({} if ensemble.equilibrium is None else {"equilibrium": ensemble.equilibrium}),
+        **ensemble.extra,
+        "replicate": ensemble.replicate,
+        "diagnostics": {"rhat": checks.rhat, "ess": checks.ess},
+    }
+    attributes = {name: getattr(ensemble, name) for name in _RECORD} | {
+        "size": len(ensemble),
+        "largest_rhat": checks.largest_rhat,
+        "smallest_ess": checks.smallest_ess,
+        "duplicates": checks.duplicates,
+        "replicates": checks.replicates,
+        "warning": checks.warning,
+    }
+    write_result(path, KIND, arrays, attributes, FORMAT_VERSION)
+
+
+def load_ensemble(path: PathLike) -> Ensemble:
+    result = read_result(path, KIND, FORMAT_VERSION)
+    arrays, attributes = dict(result.arrays), result.attributes
+    del arrays["link_index"]
+    checks = {name: attributes[name] for name in ("duplicates", "replicates", "warning")}
+    return Ensemble(
+        Network(arrays.pop("species"), arrays.pop("signs")),
+        growth=arrays.pop("growth"),
+        links=arrays.pop("links"),
+        equilibrium=arrays.pop("equilibrium", None),
+        replicate=arrays.pop("replicate"),
+        diagnostics=Diagnostics(**arrays.pop("diagnostics"), **checks),
+        extra=arrays,
+        **{name: attributes[name] for name in _RECORD},
+    )
