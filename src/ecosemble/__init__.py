@@ -1,1 +1,33 @@
+"""Ensemble ecosystem modelling. The names in `__all__` are the public interface; the modules are not."""
+
+import importlib
+from typing import Any
+
 __version__ = "0.1.0"
+
+# Loaded on first use, so that a command imports only what it needs.
+_HOMES = {
+    "EcosembleError": "errors",
+    "InputError": "errors",
+    "SamplingError": "errors",
+    "Network": "network.network",
+    "read_network": "network.reading",
+    "Ensemble": "sampling.ensemble",
+    "sample": "sampling.sample",
+    "load_ensemble": "storage.ensemble_file",
+    "save_ensemble": "storage.ensemble_file",
+    "compare": "analysis.comparison",
+    "forecast": "analysis.forecast",
+    "sloppiness": "analysis.sloppiness",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'ecosemble' has no attribute '{name}'")
+    return getattr(importlib.import_module(f"ecosemble.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,144 @@
+"""Forecasts of an ensemble: every member integrated, and summarised as quantile bands."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ecosemble.analysis.bands import LARGEST, Bands
+from ecosemble.dynamics.integration import EXPLODED, FAILED, Integrator, integrate, new_integrator
+from ecosemble.dynamics.lotka_volterra import LotkaVolterra
+from ecosemble.errors import InputError
+from ecosemble.network.network import Network
+from ecosemble.numerics.kernels import Floats, Ints, lean_kernel
+from ecosemble.numerics.threads import chunks, each_in_threads
+from ecosemble.progress import log, progress_bar
+from ecosemble.sampling.ensemble import Ensemble
+
+TOLERANCE = 1e-6
+MAX_STEPS = 100_000
+MAX_POINTS = 20_000  # times × species
+
+_MEMBERS_PER_CHUNK = 128
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """A member that explodes (passes 10¹²) or fails is counted, and is in the bands only until then."""
+
+    species: tuple[str, ...]
+    times: Floats
+    members: int
+    exploded: int
+    failed: int
+    running: Ints  # the members in the bands at each time
+    bands: Bands = field(repr=False)
+
+    def quantiles(self, levels: Sequence[float] = (0.025, 0.5, 0.975)) -> Floats:
+        """Levels × times × species."""
+        if not all(0 <= level <= 1 for level in levels):
+            raise InputError(f"Quantile levels lie between 0 and 1, and {list(levels)} do not.")
+        return self.bands.quantiles(levels)
+
+    def table(self) -> pd.DataFrame:
+        """The median and the central 95% band, with a row per time and species."""
+        low, median, high = self.quantiles().reshape(3, -1)
+        count = len(self.species)
+        return pd.DataFrame(
+            {
+                "species": np.tile(self.species, len(self.times)),
+                "time": self.times.repeat(count),
+                "low": low,
+                "median": median,
+                "high": high,
+                "running": self.running.repeat(count),
+            }
+        )
+
+
+def forecast(
+    ensemble: Ensemble, initial: ArrayLike, times: ArrayLike, *, threads: int | None = None
+) -> Forecast:
+    """Integrate every member from `initial`, which holds the abundances at the first of `times`.
+
+    `initial` has one abundance per species, or a row of them per member.
+    """
+    return forecast_models(ensemble.network, ensemble.parameters, initial, times, threads)
+
+
+def forecast_models(
+    network: Network, parameters: Floats, initial: ArrayLike, times: ArrayLike, threads: int | None
+) -> Forecast:
+    starts, grid = _checked(network, len(parameters), initial, times)
+    link_index = network.link_index
+
+    def work(part: slice) -> tuple[Floats, Ints]:
+        return trajectories(link_index, parameters[part], starts[part], grid)
+
+    bands, running, outcomes = (
+        Bands(len(grid), network.size),
+        np.zeros(len(grid), np.int64),
+        np.zeros(3, np.int64),
+    )
+    with progress_bar("Forecast", len(parameters), "models") as bar:
+        for paths, status in each_in_threads(work, chunks(len(parameters), _MEMBERS_PER_CHUNK), threads):
+            bands.add(paths)
+            running += np.isfinite(paths[:, :, 0]).sum(axis=0)
+            outcomes += np.bincount(status, minlength=3)
+            bar.update(len(status))
+    exploded, failed = int(outcomes[EXPLODED]), int(outcomes[FAILED])
+    log.info(f"Of {len(parameters):,} forecasts, {exploded:,} exploded and {failed:,} failed.")
+    return Forecast(network.species, grid, len(parameters), exploded, failed, running, bands)
+
+
+def trajectories(link_index: Ints, parameters: Floats, initial: Floats, times: Floats) -> tuple[Floats, Ints]:
+    """Members × times × species, and each member's status."""
+    count, species = initial.shape
+    paths, status = np.empty((count, len(times), species)), np.empty(count, np.int64)
+    integrator = new_integrator(species, TOLERANCE, LARGEST, MAX_STEPS)
+    _integrate_each(
+        link_index,
+        np.ascontiguousarray(parameters),
+        np.array(initial, order="C"),
+        times,
+        integrator,
+        paths,
+        status,
+    )
+    return paths, status
+
+
+@lean_kernel
+def _integrate_each(
+    link_index: Ints,
+    parameters: Floats,
+    initial: Floats,
+    times: Floats,
+    integrator: Integrator,
+    paths: Floats,
+    status: Ints,
+) -> None:
+    species = initial.shape[1]
+    for i in range(len(parameters)):
+        model = LotkaVolterra(parameters[i, :species], parameters[i, species:], link_index)
+        status[i] = integrate(model, integrator, initial[i], times, paths[i])
+
+
+def _checked(network: Network, members: int, initial: ArrayLike, times: ArrayLike) -> tuple[Floats, Floats]:
+    starts, grid = np.asarray(initial, float), np.array(times, float)
+    if starts.shape not in ((network.size,), (members, network.size)):
+        raise InputError(
+            f"The initial abundances have the shape {starts.shape}. Give one for each of the {network.size} "
+            f"species, or a row of them for each of the {members} members."
+        )
+    if not (np.isfinite(starts) & (starts >= 0)).all():
+        raise InputError("Initial abundances must be finite, and 0 or more.")
+    if grid.ndim != 1 or len(grid) < 2 or not np.isfinite(grid).all() or (np.diff(grid) <= 0).any():
+        raise InputError("Give two or more finite times, in ascending order. The first is the start.")
+    if len(grid) * network.size > MAX_POINTS:
+        raise InputError(
+            f"A forecast of {network.size} species takes up to {MAX_POINTS // network.size} times."
+        )
+    return np.broadcast_to(starts, (members, network.size)), grid

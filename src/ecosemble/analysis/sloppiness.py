@@ -1,0 +1,48 @@
+"""Model sloppiness: the combinations of parameters that the constraints pin down most tightly.
+
+The sensitivity matrix is the inverse of the covariance of the logarithms of the parameters' sizes
+(Monsalve-Bravo et al. 2022). Each eigenvector v names an eigenparameter, the product of θᵢ^vᵢ.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ecosemble.errors import InputError
+from ecosemble.numerics.kernels import Floats
+from ecosemble.sampling.ensemble import Ensemble
+
+
+@dataclass(frozen=True, eq=False)
+class Sloppiness:
+    """Eigenparameters, stiffest first. Each row of `exponents` is scaled so that its largest entry is 1."""
+
+    parameter_names: list[str]
+    eigenvalues: Floats
+    exponents: Floats
+
+    def formula(self, index: int, smallest: float = 0.2) -> str:
+        """For example 'r[Turf algae] · r[Macroalgae]^-0.6', without exponents below `smallest` in size."""
+        row = self.exponents[index]
+        kept = [k for k in np.argsort(-abs(row), kind="stable") if abs(row[k]) >= smallest]
+        return " · ".join(f"{self.parameter_names[k]}^{row[k]:.1f}".removesuffix("^1.0") for k in kept)
+
+    def log_values(self, parameters: Floats, count: int) -> Floats:
+        """The base-10 logarithms of the `count` stiffest eigenparameters, for each row of parameters."""
+        used = self.exponents[:count].any(axis=0)
+        return np.log10(abs(parameters[:, used])) @ self.exponents[:count, used].T
+
+
+def sloppiness(ensemble: Ensemble) -> Sloppiness:
+    """Only sizes enter, so a growth rate that takes both signs is analysed without its sign."""
+    parameters = ensemble.parameters
+    varying = np.ptp(parameters, axis=0) > 0
+    if len(np.unique(parameters.sum(axis=1))) <= varying.sum() + 1:
+        raise InputError(
+            f"Sloppiness needs more distinct models than the {len(varying)} parameters, and there are "
+            f"{len(ensemble)}. Sample at least {10 * len(varying):,}."
+        )
+    variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(np.log(abs(parameters[:, varying])), rowvar=False)))
+    exponents = np.zeros((len(variances), len(varying)))
+    exponents[:, varying] = (axes / axes[abs(axes).argmax(axis=0), np.arange(len(axes))]).T
+    return Sloppiness(ensemble.network.parameter_names(), 1 / variances, exponents)
