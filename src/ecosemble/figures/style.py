@@ -82,6 +82,11 @@ def add_footer(
             handles=handles, loc="lower center", bbox_to_anchor=anchor, ncols=legend_columns, borderaxespad=0
         )
     bottom = (note_height + legend_height) / height
+    if figure.get_supxlabel():
+        # matplotlib makes room for a shared label inside the layout's area, but draws it at the page's edge.
+        label = figure.supxlabel(figure.get_supxlabel(), y=bottom + 0.04 / height)
+        label.set_in_layout(False)
+        bottom += 0.25 / height
     figure.set_layout_engine(ConstrainedLayoutEngine(rect=(0, bottom, 1, 1 - bottom)))
 
 
@@ -90,7 +95,7 @@ def save_figure(figure: Figure, plotted: pd.DataFrame, png: PathLike) -> None:
     with replacing(png) as partial:
         figure.savefig(partial, format="png")
     # Laying out takes longer than drawing, so the PDF keeps the PNG's layout.
-    figure.set_layout_engine("none")
+    figure.set_layout_engine(None)
     with replacing(Path(png).with_suffix(".pdf")) as partial:
         figure.savefig(partial, format="pdf", metadata={"CreationDate": None})
     write_table(plotted, Path(png).with_suffix(".csv"))
