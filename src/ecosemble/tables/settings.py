@@ -1,7 +1,9 @@
 """Reading YAML settings and checking them against a JSON schema, with one clear message for a mistake."""
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +29,16 @@ class _StrictLoader(yaml.SafeLoader):
                     raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
                 seen.add(key.value)
         return super().construct_mapping(node, deep)
+
+
+def _ascending(_: Any, wanted: bool, value: Any, __: Settings) -> Iterator[jsonschema.ValidationError]:
+    """The keyword `ascending: true`, for ranges. JSON Schema cannot compare one item with another."""
+    is_numbers = isinstance(value, list) and all(isinstance(item, int | float) for item in value)
+    if wanted and is_numbers and any(first >= second for first, second in pairwise(value)):
+        yield jsonschema.ValidationError(f"{value} does not rise from low to high")
+
+
+_Validator = jsonschema.validators.extend(jsonschema.Draft202012Validator, {"ascending": _ascending})
 
 
 def read_yaml(path: PathLike) -> Settings:
@@ -57,7 +69,7 @@ def merged(base: Settings, changes: Settings) -> Settings:
 def checked(settings: Any, schema: Settings, source: str) -> Any:
     """The settings with numbers in the types that the schema names, or an InputError that names `source`."""
     typed = _typed(settings, schema, schema)
-    errors = list(jsonschema.Draft202012Validator(schema).iter_errors(typed))
+    errors = list(_Validator(schema).iter_errors(typed))
     if not errors:
         return typed
     # A misspelt key also shows as a missing one, and the misspelling is the better report.
