@@ -1,5 +1,6 @@
 import functools
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -45,14 +46,23 @@ def snakemake(project):
 
 
 @pytest.fixture(scope="session")
-def smoke(snakemake, tmp_path_factory):
-    """Build a target at the smoke scale and return results/smoke. All tests share the one folder."""
-    folder = tmp_path_factory.mktemp("pipeline")
+def checkout(project, tmp_path_factory):
+    """A copy of the pipeline, in which tests may run and edit things."""
+    folder = tmp_path_factory.mktemp("checkout")
+    for part in ("config", "envs", "scripts", "src", "workflow"):
+        shutil.copytree(project / part, folder / part)
+    shutil.copy(project / "Snakefile", folder)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def smoke(snakemake, checkout):
+    """Build a target at the smoke scale and return results/smoke. All tests share the one checkout."""
 
     @functools.cache
     def build(target):
-        finished = snakemake(folder, target)
+        finished = snakemake(checkout, target, checkout=checkout)
         assert finished.returncode == 0, finished.stderr[-4000:]
-        return folder / "results" / "smoke"
+        return checkout / "results" / "smoke"
 
     return build

@@ -20,6 +20,8 @@ def or_stop(read, *arguments):
 SETTINGS = or_stop(resolve_config, PROJECT, STUDIES, config)
 SEED = SETTINGS["seed"]
 RESULTS = f"results/{SETTINGS['scale']}"
+# Snakemake lowers this to the cores that it is given. The paper's timings used 12.
+SAMPLING_THREADS = 12
 # Each study adds the PNGs of its figures.
 FIGURES = []
 

@@ -21,11 +21,15 @@ class Sloppiness:
     eigenvalues: Floats
     exponents: Floats
 
-    def formula(self, index: int, smallest: float = 0.2) -> str:
-        """For example 'r[Turf algae] · r[Macroalgae]^-0.6', without exponents below `smallest` in size."""
+    def formula(self, index: int, smallest: float = 0.2, most: int = 6) -> str:
+        """For example 'r[Turf algae] · r[Macroalgae]^-0.6'.
+
+        Exponents below `smallest` in size are left out. Factors beyond the `most` largest become '…'.
+        """
         row = self.exponents[index]
         kept = [k for k in np.argsort(-abs(row), kind="stable") if abs(row[k]) >= smallest]
-        return " · ".join(f"{self.parameter_names[k]}^{row[k]:.1f}".removesuffix("^1.0") for k in kept)
+        factors = [f"{self.parameter_names[k]}^{row[k]:.1f}".removesuffix("^1.0") for k in kept]
+        return " · ".join(factors[:most] + ["…"] * (len(factors) > most))
 
     def log_values(self, parameters: Floats, count: int) -> Floats:
         """The base-10 logarithms of the `count` stiffest eigenparameters, for each row of parameters."""

@@ -1,0 +1,39 @@
+"""Tables 2 to 4, the comparisons between ensembles, and the claims."""
+
+import pandas as pd
+
+from ecosemble.analysis.case_studies.claims import Evidence, case_study_claims
+from ecosemble.analysis.case_studies.costs import cost_table
+from ecosemble.analysis.case_studies.published import CASES, caveat
+from ecosemble.analysis.claims import write_claims
+from ecosemble.network.reading import read_network
+from ecosemble.pipeline.job import job
+from ecosemble.storage.csv_tables import write_table
+from ecosemble.storage.table_file import load_tables
+
+with job(snakemake.log[0]):
+    speeds = load_tables(snakemake.input.speeds)["speeds"].set_index("network")
+    cases, comparisons = {}, []
+    files = zip(
+        CASES, snakemake.input.networks, snakemake.input.summaries, snakemake.output.tables, strict=True
+    )
+    for name, network, summary, table in files:
+        tables = load_tables(summary)
+        costs = cost_table(
+            name, tables["runs"], speeds.at[name, "draws_per_second"], speeds.at[name, "threads"]
+        )
+        write_table(costs, table)
+        comparisons.append(tables["quantities"].assign(network=name, note=caveat(name)))
+        cases[name] = Evidence(
+            name,
+            read_network(network),
+            tables["runs"].set_index("series"),
+            costs.set_index("sampler"),
+            tables["comparisons"],
+            tables["eigenvectors"].set_index("parameter"),
+        )
+    write_table(
+        pd.concat(comparisons).set_index(["network", "first", "second"]).reset_index(),
+        snakemake.output.comparisons,
+    )
+    write_claims("case_studies", case_study_claims(cases), snakemake.output.claims)

@@ -1,0 +1,19 @@
+"""Rejection's speed, from which Tables 2 to 4 estimate the runs that are too long to make."""
+
+import pandas as pd
+
+from ecosemble.network.reading import read_network
+from ecosemble.pipeline.job import job
+from ecosemble.sampling.coexistence import Coexistence
+from ecosemble.sampling.prior import network_prior
+from ecosemble.sampling.speed import draws_per_second
+from ecosemble.storage.table_file import save_tables
+
+with job(snakemake.log[0]):
+    rows = []
+    for name, file in snakemake.input.items():
+        network = read_network(file)
+        target = Coexistence(network, network_prior(network, **snakemake.params.prior))
+        speed = draws_per_second(target, snakemake.params.draws, snakemake.threads)
+        rows.append({"network": name, "draws_per_second": speed, "threads": snakemake.threads})
+    save_tables({"speeds": pd.DataFrame(rows)}, snakemake.output[0])

@@ -1,0 +1,1 @@
+"""The three case studies of Vollert, Drovandi & Adams 2024."""

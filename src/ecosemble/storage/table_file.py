@@ -1,0 +1,18 @@
+"""Several named tables in one HDF5 file: the cache between an analysis and its figures."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from ecosemble.storage.atomic import PathLike
+from ecosemble.storage.hdf5 import read_result, write_result
+
+KIND = "tables"
+
+
+def save_tables(tables: Mapping[str, pd.DataFrame], path: PathLike) -> None:
+    write_result(path, KIND, {name: dict(table.items()) for name, table in tables.items()})
+
+
+def load_tables(path: PathLike) -> dict[str, pd.DataFrame]:
+    return {name: pd.DataFrame(columns) for name, columns in read_result(path, KIND).arrays.items()}
