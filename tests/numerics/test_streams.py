@@ -3,6 +3,7 @@ from collections import Counter
 import numpy as np
 from scipy import stats
 
+from ecosemble.numerics.normals import fill_normals
 from ecosemble.numerics.streams import derived_seed, generator, new_streams, normal, random_order, uniform
 
 
@@ -10,6 +11,14 @@ def test_draws_have_their_distributions():
     (stream,) = new_streams(generator(0), 1)
     assert stats.kstest([uniform(stream) for _ in range(20_000)], "uniform").pvalue > 1e-3
     assert stats.kstest([normal(stream) for _ in range(20_000)], "norm").pvalue > 1e-3
+
+
+def test_bulk_normals_are_normal_into_the_tails():
+    draws = np.empty(4_000_000, np.float32)
+    fill_normals(*new_streams(generator(0), 2), draws)
+    edges = np.concatenate([[-np.inf], np.linspace(-4.2, 4.2, 85), [np.inf]])
+    expected = len(draws) * np.diff(stats.norm.cdf(edges))
+    assert stats.chisquare(np.histogram(draws, edges)[0], expected).pvalue > 1e-3
 
 
 def test_every_order_is_equally_likely():

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, lean_kernel
 from ecosemble.numerics.linear import copy_vector
+from ecosemble.numerics.normals import fill_normals
 from ecosemble.numerics.streams import Stream, new_streams, uniform
 from ecosemble.numerics.threads import chunks, in_threads
 from ecosemble.sampling.prior import Prior
@@ -72,13 +73,14 @@ class RandomWalk:
         return sum(accepted)
 
     def _move_chunk(self, particles: Particles, movers: Ints, steps: int, seed: int) -> int:
-        rng = np.random.Generator(np.random.SFC64(seed))
-        (stream,) = new_streams(rng, 1)
+        stream, spare = new_streams(np.random.default_rng(seed), 2)
         judge, width = self.target.judge(), len(self.root)
         proposal = np.empty((2, width))
         accepted = 0
         for batch in chunks(steps * len(movers), max(_NUMBERS_PER_BATCH // width, 1)):
-            factors = rng.standard_normal((batch.stop - batch.start, width), np.float32) @ self.root
+            noise = np.empty((batch.stop - batch.start, width), np.float32)
+            fill_normals(stream, spare, noise.ravel())
+            factors = noise @ self.root
             np.exp(factors, out=factors)
             walkers = movers[np.arange(batch.start, batch.stop) // steps]
             accepted += _walk(
