@@ -1,0 +1,1 @@
+"""Recovering the parameters of allometric trophic networks from biomass over time."""
