@@ -1,0 +1,64 @@
+standard:
+  connectance: 0.15
+  # A web whose `hill` has equal ends has known exponents. `noise` lists the CVs of its data sets.
+  webs:
+    - {name: TN1, guilds: 10, capacity: 1, hill: [1.3, 2], noise: [0.3, 0.7]}
+    - {name: TN2, guilds: 10, capacity: 1, hill: [1.3, 2], noise: [0.3, 0.7]}
+    - {name: TN3, guilds: 10, capacity: 1, hill: [1.3, 2], noise: [0.3, 0.7]}
+    - {name: TN4, guilds: 25, capacity: 10, hill: [1.5, 1.5], noise: [0.3]}
+  # The data set of Figures 3 and 4.
+  shown: TN3_cv0.3
+  training: {offspring: 100, calls: 2, generations: 3000}
+  # For webs of more than 15 guilds.
+  large:
+    calls: {vi: 1, ols: 1}
+    # It takes minutes, so only the paper scale samples it.
+    posterior: null
+  variational_draws: 1000
+  comparison:
+    data_sets: [TN3_cv0.3]
+    training:
+      - {offspring: 50, calls: 2, generations: 3000}
+      - {offspring: 200, calls: 2, generations: 3000}
+  posterior: {size: 500, chains: 16, max_steps: 512}
+  # These are also fitted to their test data, which span the disturbance.
+  disturbed: [TN3_cv0.3]
+  coverage:
+    replicates: 6
+    per_job: 3
+    guilds: 10
+    noise: [0.3, 0.7]
+    training: {offspring: 100, calls: 1, generations: 3000}
+    posterior: {size: 400, chains: 16, max_steps: 128}
+
+smoke:
+  webs:
+    - {name: TN3, guilds: 6, capacity: 1, hill: [1.3, 2], noise: [0.3]}
+  training: {offspring: 30, calls: 2, generations: 30}
+  variational_draws: 50
+  comparison:
+    training:
+      - {offspring: 15, calls: 1, generations: 30}
+  posterior: {size: 50, chains: 4, max_steps: 8}
+  coverage:
+    replicates: 2
+    guilds: 6
+    training: {offspring: 30, generations: 30}
+    posterior: {size: 50, chains: 4, max_steps: 8}
+
+paper:
+  training: {calls: 50}
+  large:
+    calls: {vi: 25, ols: 50}
+    posterior: {size: 500, chains: 8, max_steps: 2048}
+  variational_draws: 30000
+  comparison:
+    data_sets: [TN1_cv0.3, TN1_cv0.7, TN2_cv0.3, TN2_cv0.7, TN3_cv0.3, TN3_cv0.7]
+    training:
+      - {offspring: 50, calls: 50, generations: 3000}
+      - {offspring: 200, calls: 100, generations: 3000}
+  posterior: {size: 4000, chains: 64, max_steps: 1024}
+  disturbed: [TN1_cv0.3, TN2_cv0.3, TN3_cv0.3]
+  coverage:
+    replicates: 50
+    per_job: 10

@@ -1,0 +1,16 @@
+from ecosemble.inference.atn.bounds import Bounds
+from ecosemble.inference.atn.study_files import DataSet, write_data_set
+from ecosemble.inference.atn.synthetic import draw_ecosystem, observe
+from ecosemble.numerics.streams import generator
+from ecosemble.pipeline.job import job
+
+with job(snakemake.log[0]):
+    params, ecosystems = snakemake.params, {}
+    for (name, settings), path in zip(params.data_sets.items(), snakemake.output, strict=True):
+        web, noise = settings["name"], settings["noise"]
+        bounds = Bounds(hill=tuple(settings["hill"]), capacity=(settings["capacity"],) * 2)
+        if web not in ecosystems:
+            rng = generator(params.seed, "atn", web)
+            ecosystems[web] = draw_ecosystem(settings["guilds"], params.connectance, bounds, rng)
+        training, test = observe(ecosystems[web], noise, generator(params.seed, "atn", name))
+        write_data_set(DataSet(name, web, noise, bounds, ecosystems[web], training, test), path)

@@ -1,0 +1,32 @@
+import numpy as np
+import pandas as pd
+
+from ecosemble.figures.atn.diagnostics import correlations_figure, identifiability_figure, loss_figure
+from ecosemble.figures.atn.errors import coverage_figure, errors_figure, offspring_figure
+from ecosemble.figures.atn.predictions import predictions_figure
+from ecosemble.figures.atn.webs import webs_figure
+from ecosemble.figures.style import save_figure
+from ecosemble.inference.atn.study_files import read_data_set, read_fits
+from ecosemble.pipeline.job import job
+
+with job(snakemake.log[0]):
+    given, name = snakemake.input, snakemake.params.shown
+    data_sets, fits = {data.name: data for data in map(read_data_set, given.data)}, read_fits(given.fits)
+    errors, shown = pd.read_csv(given.table_2), data_sets[name]
+    first_guilds, last_guilds = np.array_split(np.arange(shown.ecosystem.web.size), 2)
+    figures = {
+        "figure_1": errors_figure(errors, ["b0_absolute", "b0_relative"]),
+        "figure_2": errors_figure(errors, ["training_absolute", "test_absolute"], "log"),
+        "figure_3": predictions_figure(shown, fits[name], first_guilds),
+        "figure_4": predictions_figure(shown, fits[name], last_guilds),
+        "webs": webs_figure({data.web_name: data.ecosystem.web for data in data_sets.values()}),
+        "loss_curves": loss_figure(fits),
+        "offspring": offspring_figure(pd.read_csv(given.offspring)),
+        "correlations": correlations_figure(name, fits[name]["smc"]),
+        "coverage": coverage_figure(pd.read_csv(given.coverage)),
+        "identifiability": identifiability_figure(
+            pd.read_csv(given.sensitivities), pd.read_csv(given.contraction)
+        ),
+    }
+    for key, drawn in figures.items():
+        save_figure(*drawn, snakemake.output[f"{key}_png"])

@@ -1,0 +1,35 @@
+import pandas as pd
+
+from ecosemble.analysis.atn import tables
+from ecosemble.analysis.atn.claims import atn_claims
+from ecosemble.analysis.claims import write_claims
+from ecosemble.inference.atn.identifiability import identify
+from ecosemble.inference.atn.study_files import read_data_set, read_fits
+from ecosemble.numerics.streams import generator
+from ecosemble.pipeline.job import job
+from ecosemble.storage.csv_tables import write_table
+
+with job(snakemake.log[0]):
+    params = snakemake.params
+    data_sets, fits = list(map(read_data_set, snakemake.input.data)), read_fits(snakemake.input.fits)
+    scored = tables.all_scores(data_sets, fits)
+    identified = [
+        identify(data, fits[data.name], generator(params.seed, "atn", "prior", data.name))
+        for data in data_sets
+    ]
+    sensitivities, contraction = (
+        pd.concat([found[name] for found in identified if name in found])
+        for name in ("sensitivities", "contraction")
+    )
+    results = {
+        "table_1": tables.table_1(data_sets, fits),
+        "table_2": tables.table_2(scored),
+        "offspring": tables.offspring_table(scored, params.offspring),
+        "sensitivities": sensitivities,
+        "contraction": contraction,
+        "identifiability": tables.identifiability_table(sensitivities, contraction),
+    }
+    for name, table in results.items():
+        write_table(table, snakemake.output[name])
+    claims = atn_claims(data_sets, fits, scored, pd.read_csv(snakemake.input.coverage))
+    write_claims("atn_recovery", claims, snakemake.output.claims)
