@@ -48,7 +48,7 @@ def is_stable(work: SpectrumWork, size: int) -> bool:
     _to_hessenberg(work.matrix, size, work.real)
     if size <= _LARGEST_ROUTH_SIZE:
         _characteristic_polynomial(work.matrix, size, work.polynomials)
-        verdict = _routh(work.polynomials[size], size)
+        verdict = routh(work.polynomials[size], size)
         if verdict != 0:
             return verdict > 0
     return _iterate_qr(work.matrix, size, work.real) < 0.0
@@ -101,7 +101,7 @@ def _characteristic_polynomial(h: Floats, size: int, table: Floats) -> None:
 
 
 @lean_kernel
-def _routh(c: Floats, degree: int) -> int:
+def routh(c: Floats, degree: int) -> int:
     """1 if all roots are in the left half-plane, -1 if not, 0 if too close to call. Destroys `c`."""
     if not 1e-250 < abs(c[0]) < 1e250:
         return 0

@@ -8,6 +8,7 @@ particle then runs on as a chain, and the ensemble is recorded along the chains.
 
 import math
 import time
+from collections.abc import Callable
 
 import numpy as np
 
@@ -28,6 +29,12 @@ _RECORDS_PER_CHAIN = 10
 _LEVEL_CORRELATION = 0.5
 _FINAL_CORRELATION = 0.15
 _RECORDS_PER_MIXING_TIME = 6
+# Slices take over once a sweep of row moves needs this many tests. A sweep of slices is dear, and moves most
+# quantities far, so they carry fewer particles, and wait less for the slowest quantity at each level.
+_TESTS_BEFORE_SLICING = 3
+_FEWEST_SLICED_PARTICLES = 50
+_SLICED_LEVEL_CORRELATION = 0.8
+_SLICED_FINAL_CORRELATION = 0.25
 
 
 def sample_by_gibbs(
@@ -37,16 +44,27 @@ def sample_by_gibbs(
     threads: int | None = None,
     max_evaluations: int | None = None,
     particles: int | None = None,
+    always_slice: bool = False,
+    on_level: Callable[[Populations, int], object] = lambda *_: None,
 ) -> Draws:
-    """An evaluation is one parameter set judged: a sweep, or each test of stability within one."""
+    """An evaluation is one parameter set judged: a sweep, or each test of stability within one.
+
+    `on_level` is shown the populations after each level, and the sweeps that it took.
+    """
     began = time.perf_counter()
     budget = max_evaluations or DEFAULT_BUDGET
-    particles = particles or int(np.clip(size // (REPLICATES * _RECORDS_PER_CHAIN), *_PARTICLES))
+    wanted = size // (REPLICATES * _RECORDS_PER_CHAIN)
+    sliced_particles = particles or max(wanted, _FEWEST_SLICED_PARTICLES)
+    particles = particles or int(np.clip(wanted, *_PARTICLES))
     populations = Populations(target, REPLICATES, particles, seed, threads, budget)
-    levels = _descend(populations)
+    levels = _descend(populations, sliced_particles, always_slice, on_level)
+    particles = len(populations.scores) // REPLICATES
 
     # Tuning ends here, so that the recorded chains are plain Markov chains.
-    mixing_sweeps = populations.mix(2, _FINAL_CORRELATION)
+    mixing_sweeps = populations.mix(
+        2, _SLICED_FINAL_CORRELATION if populations.slicing else _FINAL_CORRELATION
+    )
+    on_level(populations, mixing_sweeps)
     records = math.ceil(size / (REPLICATES * particles))
     sweeps = math.ceil(mixing_sweeps / min(records, _RECORDS_PER_MIXING_TIME))
     with progress_bar("Gibbs: recording", REPLICATES * particles * records, "models") as bar:
@@ -62,6 +80,7 @@ def sample_by_gibbs(
         "levels": levels,
         "sweeps_per_member": sweeps,
         "rows_per_test": populations.rows_per_test,
+        "slicing": int(populations.slicing),
         "max_evaluations": budget,
     }
     diagnostics = diagnose(pool, REPLICATES, members, len(pool), threads)
@@ -71,7 +90,12 @@ def sample_by_gibbs(
     )
 
 
-def _descend(populations: Populations) -> int:
+def _descend(
+    populations: Populations,
+    sliced_particles: int,
+    always_slice: bool,
+    on_level: Callable[[Populations, int], object],
+) -> int:
     """Lower every replicate's level to the target. Returns the number of levels."""
     count, sweeps = 0, 1
     with progress_bar("Gibbs: reaching the set", unit="levels") as bar:
@@ -79,14 +103,27 @@ def _descend(populations: Populations) -> int:
             for number in range(len(populations.blocks)):
                 _lower_level(populations, number)
             count += 1
+            if _ready_to_slice(populations, always_slice):
+                populations.begin_slicing(sliced_particles)
+                sweeps = 1
             if not populations.levels.any():
                 return count
-            sweeps = populations.mix(max(sweeps // 2, 1), _LEVEL_CORRELATION)
+            correlation = _SLICED_LEVEL_CORRELATION if populations.slicing else _LEVEL_CORRELATION
+            sweeps = populations.mix(max(sweeps // 2, 1), correlation)
+            on_level(populations, sweeps)
             populations.rescore()
             bar.set_postfix_str(
                 f"{populations.rates.mean():.1e} of the prior, {sweeps} sweeps", refresh=False
             )
             bar.update()
+
+
+def _ready_to_slice(populations: Populations, always: bool) -> bool:
+    slack, shift = populations.levels.T
+    if populations.slicing or slack.any() or np.isinf(shift).any():
+        return False
+    tests = math.ceil(populations.target.network.size / populations.rows_per_test)
+    return always or tests >= _TESTS_BEFORE_SLICING
 
 
 def _lower_level(populations: Populations, number: int) -> None:

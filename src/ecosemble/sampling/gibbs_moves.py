@@ -120,17 +120,19 @@ def run_chains(
     abundance = chain.judge.work.abundance
     for i in range(len(particles)):
         parameters, slack, shift = particles[i], levels[i, 0], levels[i, 1]
-        _invert(chain, parameters)
+        invert(chain, parameters)
         since_inversion = 0
         for record in range(out.shape[1]):
             for sweep in range(sweeps):
-                made, passed = _sweep(chain, parameters, streams[i], slack, shift, rows_per_test)
+                made, passed = sweep_rows(
+                    chain, parameters, streams[i], slack, shift, abundance.size, rows_per_test
+                )
                 tests, passes = tests + made, passes + passed
                 since_inversion += 1
                 if sweep == sweeps - 1 or since_inversion >= _SWEEPS_PER_INVERSION:
                     _verify(chain, parameters, slack)
                 if since_inversion >= _SWEEPS_PER_INVERSION:
-                    _invert(chain, parameters)
+                    invert(chain, parameters)
                     since_inversion = 0
             copy_vector(parameters, out[i, record])
             copy_vector(abundance, out[i, record, parameters.size :])
@@ -158,11 +160,11 @@ def _verify(chain: Chain, parameters: Floats, slack: float) -> None:
         copy_vector(parameters, chain.verified)
     else:
         copy_vector(chain.verified, parameters)
-        _invert(chain, parameters)
+        invert(chain, parameters)
 
 
 @lean_kernel
-def _invert(chain: Chain, parameters: Floats) -> None:
+def invert(chain: Chain, parameters: Floats) -> None:
     """Set n and B. The factors are those of -A, so B starts as minus the identity."""
     work, inverse = chain.judge.work, chain.inverse
     copy_vector(parameters, chain.verified)
@@ -175,36 +177,43 @@ def _invert(chain: Chain, parameters: Floats) -> None:
         for j in range(size):
             inverse[i, j], inverse[work.pivots[i], j] = inverse[work.pivots[i], j], inverse[i, j]
         for k in range(i):
-            _add_multiple(inverse[i], -work.factors[i, k], inverse[k])
+            add_multiple(inverse[i], -work.factors[i, k], inverse[k])
     for i in range(size - 1, -1, -1):
         for k in range(i + 1, size):
-            _add_multiple(inverse[i], -work.factors[i, k], inverse[k])
+            add_multiple(inverse[i], -work.factors[i, k], inverse[k])
         for j in range(size):
             inverse[i, j] /= work.factors[i, i]
 
 
 @inline_kernel
-def _add_multiple(target: Floats, factor: float, source: Floats) -> None:
+def add_multiple(target: Floats, factor: float, source: Floats) -> None:
     if factor != 0.0:
         for block in span(0, target.size // 4):
             store(target, block, load(source, block, 4) * factor + load(target, block, 4))
 
 
 @lean_kernel
-def _sweep(
-    chain: Chain, parameters: Floats, stream: Stream, slack: float, shift: float, rows_per_test: int
+def sweep_rows(
+    chain: Chain,
+    parameters: Floats,
+    stream: Stream,
+    slack: float,
+    shift: float,
+    rows: int,
+    rows_per_test: int,
 ) -> tuple[int, int]:
+    """Move this many rows, then scale every column. Returns the stability tests made and passed."""
     judge, size = chain.judge, len(chain.inverse)
     abundance = judge.work.abundance
     testing = shift < np.inf
     random_order(stream, chain.row_order, size)
     tests = passes = 0
-    for first in range(0, size, rows_per_test):
+    for first in range(0, rows, rows_per_test):
         if testing:
             copy_vector(parameters, chain.saved_parameters)
             copy_vector(abundance, chain.saved_abundance)
             copy_matrix(chain.inverse, chain.saved_inverse)
-        for k in range(first, min(first + rows_per_test, size)):
+        for k in range(first, min(first + rows_per_test, rows)):
             _move_row(chain, parameters, stream, slack, chain.row_order[k])
         if testing:
             tests += 1
@@ -243,28 +252,37 @@ def _move_row(chain: Chain, parameters: Floats, stream: Stream, slack: float, ro
         k = members[choice]
         p_slope, q_slope = (n[affecting[k - size]], u[affecting[k - size]]) if choice else (1.0, 0.0)
         least, most = prior.low[k] - parameters[k], prior.high[k] - parameters[k]
-        least, most = _cut(least, most, q + rising * p, q_slope + rising * p_slope)
-        least, most = _cut(least, most, q + falling * p, q_slope + falling * p_slope)
+        least, most = cut(least, most, q + rising * p, q_slope + rising * p_slope)
+        least, most = cut(least, most, q + falling * p, q_slope + falling * p_slope)
         change = least + uniform(stream) * (most - least)
         if least < most and prior.low[k] <= parameters[k] + change <= prior.high[k]:
             parameters[k] += change
             p, q = p + change * p_slope, q + change * q_slope
 
-    # With a the new row, B loses u·(a·B - eᵢ)/q.
-    response = chain.response
+    step = -p / q
+    for k in range(size):
+        n[k] += step * u[k]
+    update_inverse(chain, parameters, row, q)
+
+
+@inline_kernel
+def update_inverse(chain: Chain, parameters: Floats, row: int, q: float) -> None:
+    """With a the new row, and u in `chain.direction`, B loses u·(a·B - eᵢ)/q."""
+    inverse, u, response, size = chain.inverse, chain.direction, chain.response, len(chain.inverse)
+    members = chain.rows.members[chain.rows.starts[row] : chain.rows.starts[row + 1]]
+    affecting = chain.judge.wiring.link_index[:, 1]
     for j in range(response.size):
         response[j] = 0.0
     response[row] = -1.0
     for k in members[1:]:
-        _add_multiple(response, parameters[k], inverse[affecting[k - size]])
+        add_multiple(response, parameters[k], inverse[affecting[k - size]])
     reciprocal = -1.0 / q
     for k in range(size):
-        n[k] += p * reciprocal * u[k]
-        _add_multiple(inverse[k], reciprocal * u[k], response)
+        add_multiple(inverse[k], reciprocal * u[k], response)
 
 
 @inline_kernel
-def _cut(least: float, most: float, room: float, slope: float) -> tuple[float, float]:
+def cut(least: float, most: float, room: float, slope: float) -> tuple[float, float]:
     """Narrow an interval of changes to those that keep room + slope × change above 0."""
     edge = -room / slope
     return max(least, edge if slope > 0.0 else -np.inf), min(most, edge if slope < 0.0 else np.inf)
@@ -275,8 +293,8 @@ def _scale_column(chain: Chain, parameters: Floats, stream: Stream, slack: float
     judge = chain.judge
     n = judge.work.abundance[column]
     # n/c stays within its limits: two bounds that are linear in c.
-    least, most = _cut(0.0, np.inf, n, slack - judge.lower[column])
-    least, most = _cut(least, most, -n, judge.upper[column] + slack)
+    least, most = cut(0.0, np.inf, n, slack - judge.lower[column])
+    least, most = cut(least, most, -n, judge.upper[column] + slack)
     members = chain.columns.members[chain.columns.starts[column] : chain.columns.starts[column + 1]]
     reciprocal = 1.0 / _scale(chain.prior, parameters, members, stream, least, most)
     judge.work.abundance[column] *= reciprocal

@@ -11,6 +11,8 @@ from ecosemble.numerics.streams import generator, new_streams
 from ecosemble.numerics.threads import chunks, each_in_threads, in_threads
 from ecosemble.sampling.coexistence import Coexistence
 from ecosemble.sampling.gibbs_moves import draw_starts, lines_of, new_chain, run_chains, score_levels
+from ecosemble.sampling.gibbs_slices import new_slicer, run_slices
+from ecosemble.sampling.target import evenly_spaced
 
 _PARTICLES_PER_CHUNK = 50
 _MOST_TRIES_FOR_A_START = 10_000
@@ -40,6 +42,7 @@ class Populations:
         self.levels = np.full((count, 2), np.inf)
         self.scores = np.zeros(count)
         self.rows_per_test = species
+        self.slicing = False
         self._streams = new_streams(self.rng, count)
         self._lines = lines_of(target)
         self._chunks = chunks(count, _PARTICLES_PER_CHUNK)
@@ -76,6 +79,16 @@ class Populations:
         )
         self.parameters[block], self.abundance[block] = self.parameters[parents], self.abundance[parents]
 
+    def begin_slicing(self, particles: int) -> None:
+        """Turn to the moves of gibbs_slices.py, with at most this many particles in each replicate."""
+        replicates, old = len(self.blocks), len(self.scores) // len(self.blocks)
+        new = min(particles, old)
+        kept = (np.arange(replicates)[:, None] * old + evenly_spaced(new, old)).ravel()
+        self.parameters, self.abundance = self.parameters[kept], self.abundance[kept]
+        self.levels, self.scores, self._streams = self.levels[kept], self.scores[kept], self._streams[kept]
+        self.blocks, self._chunks = chunks(len(kept), new), chunks(len(kept), _PARTICLES_PER_CHUNK // 5)
+        self.slicing = True
+
     def rescore(self) -> None:
         in_threads(
             lambda part: score_levels(
@@ -92,13 +105,15 @@ class Populations:
         count, species = self.abundance.shape
         testing = np.isfinite(self.levels[:, 1]).sum()
         cost = sweeps * records * int(count + testing * (math.ceil(species / self.rows_per_test) - 1))
+        if self.slicing:
+            # At least this many. The true number is added afterwards.
+            cost = sweeps * records * self.parameters.size
         if self.evaluations + cost > self.budget:
             raise BudgetError(
                 f"Gibbs would pass its budget of {self.budget:,} evaluations (it has reached a share of "
                 f"{self.rates.mean():.0e} of the prior). Ask for fewer models, or raise the budget.",
                 self.evaluations,
             )
-        self.evaluations += cost
         out = np.empty((count, records, self.parameters.shape[1] + species))
 
         def work(part: slice) -> tuple[int, int]:
@@ -106,6 +121,9 @@ class Populations:
                 new_chain(self.target, self._lines),
                 (self.parameters[part], self._streams[part], self.levels[part]),
             )
+            if self.slicing:
+                slicer = new_slicer(species, self.parameters.shape[1])
+                return run_slices(chain, slicer, *state, sweeps, out[part]), 0
             return run_chains(chain, *state, sweeps, self.rows_per_test, out[part])
 
         tests = passes = 0
@@ -115,7 +133,8 @@ class Populations:
             tests, passes = tests + made, passes + passed
             on_chunk((part.stop - part.start) * records)
         self.abundance = out[:, -1, -species:].copy()
-        self._pass_rate = (passes + 1) / (tests + 2) if tests else None
+        self.evaluations += tests if self.slicing else cost
+        self._pass_rate = (passes + 1) / (tests + 2) if tests and not self.slicing else None
         return out
 
     def mix(self, first_sweeps: int, correlation: float) -> int:
