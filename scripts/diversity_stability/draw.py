@@ -3,6 +3,7 @@ import pandas as pd
 from ecosemble.figures import diversity
 from ecosemble.figures.false_equilibria import false_equilibria_figure
 from ecosemble.figures.interaction_map import interaction_map_figure
+from ecosemble.figures.sign_matrix import sign_matrix_figure
 from ecosemble.figures.style import save_figure
 from ecosemble.pipeline.job import job
 
@@ -10,6 +11,7 @@ with job(snakemake.log[0]):
     tables = {name: pd.read_csv(path) for name, path in snakemake.input.items()}
     counts = tables["counts"]
     figures = {
+        "figure_1": sign_matrix_figure(),
         "figure_2": diversity.models_figure(counts, "hatton"),
         "figure_3": diversity.models_figure(tables["thousand"], "uniform"),
         "figure_4": diversity.draws_figure(tables["tenth"], counts),

@@ -1,6 +1,6 @@
 import pandas as pd
 
-FIGURES = [*(f"figure_{number}" for number in range(2, 7)), "misprints", "capped_growth", "interaction_map"]
+FIGURES = [*(f"figure_{number}" for number in range(1, 7)), "misprints", "capped_growth", "interaction_map"]
 
 
 def test_the_smoke_run_counts_every_draw_and_judges_every_claim(smoke):

@@ -2,11 +2,11 @@ from ecosemble.pipeline.sizes import checked_sizes, job_spans, span_of
 
 DIVERSITY = SETTINGS["diversity_stability"]
 DIVERSITY_RESULTS = f"{RESULTS}/diversity_stability"
-DIVERSITY_FIGURES = [f"figure_{number}" for number in range(2, 7)]
+DIVERSITY_FIGURES = [f"figure_{number}" for number in range(1, 7)]
 DIVERSITY_FIGURES += ["misprints", "capped_growth", "interaction_map"]
 FIGURES += [figure_file("diversity_stability", name) for name in DIVERSITY_FIGURES]
 
-or_stop(checked_sizes, DIVERSITY["sizes"], "diversity_stability.sizes", 200)
+or_stop(checked_sizes, DIVERSITY["sizes"], "diversity_stability.sizes")
 
 
 rule diversity_stability:

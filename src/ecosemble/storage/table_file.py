@@ -1,6 +1,6 @@
 """Several named tables in one HDF5 file: the cache between an analysis and its figures."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
@@ -16,3 +16,9 @@ def save_tables(tables: Mapping[str, pd.DataFrame], path: PathLike) -> None:
 
 def load_tables(path: PathLike) -> dict[str, pd.DataFrame]:
     return {name: pd.DataFrame(columns) for name, columns in read_result(path, KIND).arrays.items()}
+
+
+def join_tables(paths: Iterable[PathLike]) -> dict[str, pd.DataFrame]:
+    """The tables of several such files, each joined to those of the same name."""
+    files = [load_tables(path) for path in paths]
+    return {name: pd.concat([file[name] for file in files], ignore_index=True) for name in files[0]}

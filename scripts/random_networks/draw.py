@@ -1,0 +1,20 @@
+import pandas as pd
+
+from ecosemble.figures import sampler_costs
+from ecosemble.figures.large_networks import large_networks_figure
+from ecosemble.figures.style import save_figure
+from ecosemble.pipeline.job import job
+from ecosemble.storage.table_file import join_tables
+
+with job(snakemake.log[0]):
+    runs = pd.read_csv(snakemake.input.runs)
+    figures = {
+        "figure_2": sampler_costs.size_figure(runs, "cost_seconds"),
+        "figure_3": sampler_costs.rate_figure(runs),
+        "figure_s1": sampler_costs.connectance_figure(runs),
+        "figure_s2": sampler_costs.size_figure(runs, "cost_evaluations"),
+        "effective_cost": sampler_costs.effective_figure(runs),
+        "large_networks": large_networks_figure(join_tables(snakemake.input.large)),
+    }
+    for name, drawn in figures.items():
+        save_figure(*drawn, snakemake.output[f"{name}_png"])

@@ -1,0 +1,15 @@
+from ecosemble.analysis.claims import write_claims
+from ecosemble.pipeline.job import job
+from ecosemble.storage.csv_tables import write_table
+from ecosemble.storage.table_file import join_tables, load_tables
+from ecosemble.sweeps.censoring import NETWORK, with_bounds
+from ecosemble.sweeps.cost_claims import consistency_claim, cost_claims
+
+with job(snakemake.log[0]):
+    runs = with_bounds(join_tables(snakemake.input.chunks)["runs"]).sort_values([*NETWORK, "sampler"])
+    write_table(runs, snakemake.output.runs)
+    write_table(join_tables(snakemake.input.large)["runs"], snakemake.output.large)
+    comparisons = load_tables(snakemake.input.example)["comparisons"]
+    write_claims(
+        "random_networks", [*cost_claims(runs), consistency_claim(comparisons)], snakemake.output.claims
+    )

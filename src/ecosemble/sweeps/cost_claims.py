@@ -1,0 +1,123 @@
+"""The statements of the simulation study of Vollert et al. 2024, judged by evaluations and by seconds."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from scipy.stats import linregress
+
+from ecosemble.analysis.claims import ERRORS_ALLOWED, Claim, judged, matches, not_checkable
+from ecosemble.sweeps.censoring import MAIN_CONNECTANCE, NETWORK, PUBLISHED_CROSSOVER, contests, crossover
+
+_NO_CROSSOVER = "SMC was cheaper for all of the networks that were decided, or for none"
+_SLOPE_ALLOWED = 0.1
+
+
+def cost_claims(runs: pd.DataFrame) -> list[Claim]:
+    """`runs` comes from `with_bounds`."""
+    checks = (_inverse_cost, _crossover_rate, _crossover_size, _connectance)
+    return [
+        *(check(runs, unit) for check in checks for unit in ("evaluations", "seconds")),
+        _easy_networks(runs),
+    ]
+
+
+def _inverse_cost(runs: pd.DataFrame, unit: str) -> Claim:
+    id = f"rejection_cost_inverse_{unit}"
+    statement = f"Rejection's cost, in {unit}, is inverse to the acceptance rate."
+    # Rejection's own estimate is its models over its evaluations, which would make this true by definition.
+    rejection, gibbs = (runs[runs["sampler"] == name].set_index(NETWORK) for name in ("rejection", "gibbs"))
+    finished = ~rejection["capped"] & ~gibbs["capped"]
+    if finished.sum() < 3:
+        return not_checkable(id, statement, published=-1, reason="fewer than three networks were finished")
+    fit = linregress(np.log(gibbs["acceptance_rate"][finished]), np.log(rejection[unit][finished]))
+    return judged(
+        id,
+        statement,
+        published=-1,
+        reproduced=fit.slope,
+        error=fit.stderr,
+        rule="over the uncapped runs, the slope of log cost on the log of Gibbs's independent estimate of "
+        f"the rate is within {ERRORS_ALLOWED} errors plus {_SLOPE_ALLOWED} of -1",
+        holds=abs(fit.slope + 1) <= ERRORS_ALLOWED * fit.stderr + _SLOPE_ALLOWED,
+    )
+
+
+def _crossover_rate(runs: pd.DataFrame, unit: str) -> Claim:
+    id = f"smc_crossover_rate_{unit}"
+    statement = f"SMC costs fewer {unit} than rejection below an acceptance rate of about 0.005."
+    decided = contests(runs, f"cost_{unit}")
+    found = crossover(-np.log(decided["network_rate"]), decided["wins"])
+    if found is None:
+        return not_checkable(id, statement, published=PUBLISHED_CROSSOVER, reason=_NO_CROSSOVER)
+    rate, log_error = math.exp(-found[0]), found[1]
+    return judged(
+        id,
+        statement,
+        published=PUBLISHED_CROSSOVER,
+        reproduced=rate,
+        error=rate * log_error,
+        rule="the rate that best parts SMC's wins from its losses is within a factor of 2, plus "
+        f"{ERRORS_ALLOWED} errors of its logarithm",
+        holds=abs(math.log(rate / PUBLISHED_CROSSOVER)) <= math.log(2) + ERRORS_ALLOWED * log_error,
+    )
+
+
+def _crossover_size(runs: pd.DataFrame, unit: str) -> Claim:
+    id = f"smc_crossover_size_{unit}"
+    statement = f"At connectance 0.5, SMC costs fewer {unit} than rejection from about 7 species."
+    decided = contests(runs[runs["connectance"] == MAIN_CONNECTANCE], f"cost_{unit}")
+    found = crossover(decided["size"], decided["wins"])
+    if found is None:
+        return not_checkable(id, statement, published=7, reason=_NO_CROSSOVER)
+    # A cut between 6 and 7 means "from 7".
+    return matches(id, statement, published=7, rounding=0.5, reproduced=found[0] + 0.5, error=found[1])
+
+
+def _connectance(runs: pd.DataFrame, unit: str) -> Claim:
+    id = f"connectance_raises_smc_{unit}"
+    statement = f"Denser networks cost SMC more {unit} at the same size (Figure S1)."
+    smc = runs[runs["sampler"] == "smc"]
+    if smc["connectance"].nunique() < 2 or len(smc) < smc["size"].nunique() + 2:
+        return not_checkable(id, statement, published="rises", reason="it needs two connectances or more")
+    values = smc[["connectance"]].assign(cost=np.log10(smc[f"cost_{unit}"]))
+    within = values - values.groupby(smc["size"]).transform("mean")
+    fit = linregress(within["connectance"], within["cost"])
+    # linregress does not know that a mean was taken out of each size.
+    error = fit.stderr * math.sqrt((len(smc) - 2) / (len(smc) - 1 - smc["size"].nunique()))
+    return judged(
+        id,
+        statement,
+        published="rises",
+        reproduced=fit.slope,
+        error=error,
+        rule="within sizes, and with capped runs at their bounds, the slope of log10 cost on connectance is "
+        f"more than {ERRORS_ALLOWED} errors above 0",
+        holds=fit.slope > ERRORS_ALLOWED * error,
+    )
+
+
+def _easy_networks(runs: pd.DataFrame) -> Claim:
+    easy = runs[(runs["network_rate"] > PUBLISHED_CROSSOVER) & (runs["sampler"] != "gibbs")]
+    return not_checkable(
+        "easy_networks_under_12_seconds",
+        "Above an acceptance rate of 0.005, either method gives its ensemble in under 12 seconds.",
+        published=12,
+        reason="it is a time of the authors' programs and machine; our slowest such run is shown",
+        reproduced=easy["cost_seconds"].max() if len(easy) else None,
+    )
+
+
+def consistency_claim(comparisons: pd.DataFrame) -> Claim:
+    """`comparisons` has the rows of `compare` for each pair of samplers on the example network."""
+    rows = comparisons[(comparisons["first"] == "rejection") & (comparisons["second"] == "smc")]
+    return judged(
+        "example_ensembles_agree",
+        "On a random network of six species, SMC and rejection give consistent ensembles (Figure 4).",
+        published="consistent",
+        reproduced=rows["distance"].max(),
+        error=None,
+        rule=f"no Kolmogorov-Smirnov distance of a parameter, eigenparameter or equilibrium passes "
+        f"{rows['limit'].max():.3f}, its limit at a 1% chance of a false alarm",
+        holds=not rows["differs"].any(),
+    )

@@ -1,0 +1,124 @@
+from ecosemble.pipeline.sizes import network_chunks
+
+RANDOM = SETTINGS["random_networks"]
+RANDOM_RESULTS = f"{RESULTS}/random_networks"
+RANDOM_CHUNKS = or_stop(network_chunks, RANDOM["networks"], RANDOM["networks_per_job"])
+RANDOM_FIGURES = ["figure_2", "figure_3", "figure_s1", "figure_s2", "effective_cost", "large_networks"]
+RANDOM_PNGS = [figure_file("random_networks", name) for name in [*RANDOM_FIGURES, "figure_4"]]
+FIGURES += RANDOM_PNGS
+
+
+rule random_networks:
+    input:
+        RANDOM_PNGS,
+        claims_file("random_networks"),
+
+
+rule time_samplers:
+    output:
+        f"{RANDOM_RESULTS}/chunks/species_{{sizes}}.connectance_{{connectance}}.networks_{{numbers}}.h5",
+    log:
+        log_file("time_samplers/species_{sizes}.connectance_{connectance}.networks_{numbers}"),
+    benchmark:
+        benchmark_file("time_samplers/species_{sizes}.connectance_{connectance}.networks_{numbers}")
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_hash("random_networks/time_samplers.py"),
+        seed=SEED,
+        models=RANDOM["models"],
+        caps=RANDOM["caps"],
+    script:
+        "../../scripts/random_networks/time_samplers.py"
+
+
+rule sample_large_network:
+    output:
+        f"{RANDOM_RESULTS}/chunks/large_{{size}}.h5",
+    log:
+        log_file("sample_large_network/{size}"),
+    benchmark:
+        benchmark_file("sample_large_network/{size}")
+    conda:
+        ENVIRONMENT
+    threads: SAMPLING_THREADS
+    params:
+        code=code_hash("random_networks/sample_large.py"),
+        seed=SEED,
+        models=RANDOM["large"]["models"],
+        cap=RANDOM["large"]["cap"],
+    script:
+        "../../scripts/random_networks/sample_large.py"
+
+
+rule sample_example_network:
+    output:
+        f"{RANDOM_RESULTS}/chunks/example.h5",
+    log:
+        log_file("sample_example_network"),
+    benchmark:
+        benchmark_file("sample_example_network")
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_hash("random_networks/sample_example.py"),
+        seed=SEED,
+        models=RANDOM["example_models"],
+    script:
+        "../../scripts/random_networks/sample_example.py"
+
+
+rule summarise_random_networks:
+    input:
+        chunks=[rules.time_samplers.output[0].format(**chunk) for chunk in RANDOM_CHUNKS],
+        large=expand(rules.sample_large_network.output, size=sorted(RANDOM["large"]["sizes"])),
+        example=rules.sample_example_network.output[0],
+    output:
+        runs=f"{RANDOM_RESULTS}/runs.csv",
+        large=f"{RANDOM_RESULTS}/large_networks.csv",
+        claims=claims_file("random_networks"),
+    log:
+        log_file("summarise_random_networks"),
+    benchmark:
+        benchmark_file("summarise_random_networks")
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_hash("random_networks/summarise.py"),
+    script:
+        "../../scripts/random_networks/summarise.py"
+
+
+rule draw_random_networks:
+    input:
+        runs=rules.summarise_random_networks.output.runs,
+        large=rules.summarise_random_networks.input.large,
+    output:
+        **many_figure_outputs("random_networks", RANDOM_FIGURES),
+    log:
+        log_file("draw_random_networks"),
+    benchmark:
+        benchmark_file("draw_random_networks")
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_hash("random_networks/draw.py"),
+    script:
+        "../../scripts/random_networks/draw.py"
+
+
+rule draw_example_network:
+    input:
+        rules.sample_example_network.output,
+    output:
+        **figure_outputs("random_networks", "figure_4", "figure_4"),
+    log:
+        log_file("draw_example_network"),
+    benchmark:
+        benchmark_file("draw_example_network")
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_hash("random_networks/draw_example.py"),
+    script:
+        "../../scripts/random_networks/draw_example.py"
