@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import io
 import logging
 import signal
 import sys
@@ -31,6 +32,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             command.add_argument("--quiet", action="store_true", help="show no progress, only warnings")
             command.set_defaults(run=module.run)
     options = parser.parse_args(words)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A species' name that the terminal cannot show must not end a finished run.
+        sys.stdout.reconfigure(errors="backslashreplace")
     show_log(logging.WARNING if options.quiet else logging.INFO)
     # A scheduler's request to stop is treated like Ctrl-C, so that a partial file is removed.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
