@@ -20,7 +20,7 @@ def read(tmp_path, text):
     "text",
     [
         "water_flea,Time (days),algae\n0.4,7.5,NA\n0.2,0,1\n,2,0\n0.3,2,3\n",
-        ",t,Algae,Water flea\n1,0,1,0.2\n2,2,0,0.3\n3,2,3,\n4,7.5,,0.4\n",
+        ",t,Algae,Water flea,Notes\n1,0,1,0.2,\n2,2,0,0.3,rain\n3,2,3,,\n4,7.5,,0.4,\n",
         "year;species;biomass\n0;Algae;1\n2;Algae;0\n2;Algae;3\n"
         "0;Water flea;0,2\n7,5;Water flea;0,4\n2;Water flea;0,3\n",
     ],

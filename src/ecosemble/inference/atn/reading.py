@@ -86,7 +86,10 @@ def _time_column(table: Table, others: list[int]) -> int:
 
 def _wide(table: Table, web: FoodWeb, time_column: int) -> list[_Cell]:
     columns: dict[int, int] = {}
+    notes = columns_named(table, "note", "remark", "comment")
     for column, heading in enumerate(table.header):
+        if column in notes and name_key(heading) not in _numbers(web.guilds):
+            continue
         # R and pandas put unnamed row labels first.
         if column != time_column and (heading or column > 0):
             guild = _guild(table, web, heading, None, column)
