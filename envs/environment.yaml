@@ -10,6 +10,7 @@ dependencies:
   - pip
   - arviz-stats >=0.8
   - cma >=4
+  - h5netcdf >=1.6
   - h5py >=3.12
   - jsonschema >=4.23
   - matplotlib-base >=3.10
@@ -20,9 +21,11 @@ dependencies:
   - pandas >=2.2
   - platformdirs >=4
   - pyyaml >=6
+  - rdata >=1
   - scipy >=1.15
   - seaborn >=0.13
   - snakemake-minimal >=9.20
   - snakemake-executor-plugin-slurm >=2
   - threadpoolctl >=3.5
   - tqdm >=4.67
+  - xarray >=2025.9

@@ -13,6 +13,7 @@ from ecosemble.errors import EcosembleError, InputError
 from ecosemble.progress import show_log
 
 COMMANDS = {
+    "combine": "Combine observations and several simulators into one forecast.",
     "sample": "Draw an ensemble of feasible and stable models of a network.",
     "fit": "Fit an allometric trophic network to biomass over time.",
 }

@@ -1,0 +1,44 @@
+"""The cost of a gradient of the ensemble model, and the effective draws per second of the North Sea fit.
+
+python benchmarks/combine.py [northseamsy.RData]
+"""
+
+import sys
+
+import numpy as np
+from timing import begin_table, peak_memory_mb, print_row, timed
+
+from ecosemble.inference.simulators import coverage, north_sea
+from ecosemble.inference.simulators.end_of_fishing import ElicitedPriors
+from ecosemble.inference.simulators.fit import fit_ensemble
+from ecosemble.inference.simulators.model import EnsembleModel
+from ecosemble.inference.simulators.north_sea_files import north_sea_files
+from ecosemble.inference.simulators.nuts import Effort
+from ecosemble.inference.simulators.synthetic import end_of_fishing_data
+
+REPEATS = 200
+
+
+def gradient_milliseconds(model: EnsembleModel) -> float:
+    density, point = model.new_density(), np.array(model.tape.start)
+    density(point)
+    return 1e3 * timed(lambda: [density(point) for _ in range(REPEATS)])[1] / REPEATS
+
+
+studies = {
+    "replicate": (coverage.design(), coverage.PRIORS),
+    "end of fishing": (end_of_fishing_data(np.random.default_rng(0)).evidence, ElicitedPriors()),
+}
+if sys.argv[1:]:
+    studies["North Sea"] = (north_sea.read_north_sea(north_sea_files(sys.argv[1])), north_sea.PRIORS)
+
+begin_table(["model", "parameters left to NUTS", "ms per gradient"])
+for name, study in studies.items():
+    model = EnsembleModel(*study)
+    print_row(name, len(model.tape.start), f"{gradient_milliseconds(model):.2f}")
+
+if "North Sea" in studies:
+    fit, seconds = timed(lambda: fit_ensemble(*studies["North Sea"], Effort(), seed=0, threads=None))
+    ess = fit.convergence.bulk_ess
+    begin_table(["North Sea fit", "seconds", "smallest bulk ESS per second", "peak MB"])
+    print_row(fit.convergence, f"{seconds:.0f}", f"{ess / seconds:.1f}", f"{peak_memory_mb():.0f}")

@@ -1,0 +1,21 @@
+from pathlib import Path
+
+from ecosemble.inference.simulators.fit import fit_ensemble
+from ecosemble.inference.simulators.forecast import write_forecast
+from ecosemble.inference.simulators.north_sea import PRIORS, read_north_sea
+from ecosemble.inference.simulators.nuts import Effort
+from ecosemble.inference.simulators.posterior_file import write_posterior
+from ecosemble.numerics.streams import derived_seed
+from ecosemble.pipeline.job import job
+
+with job(snakemake.log[0]):
+    params, evidence = snakemake.params, read_north_sea([Path(file) for file in snakemake.input])
+    seed = derived_seed(params.seed, "north sea")
+    fit = fit_ensemble(evidence, PRIORS, Effort(**params.effort), seed, snakemake.threads)
+    forecast = fit.forecast(
+        shared_long_term=fit.draws["shared_long_term"],
+        step_variance=fit.draws["truth_step_covariance"].diagonal(axis1=-2, axis2=-1),
+        shared_persistence=fit.draws["shared_persistence"],
+    )
+    write_forecast(snakemake.output.fit, forecast, dict(params.items()))
+    write_posterior(snakemake.output.posterior, fit, {"seed": params.seed, **params.effort})

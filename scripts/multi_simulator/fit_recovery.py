@@ -1,0 +1,19 @@
+from ecosemble.inference.simulators.forecast import write_draws
+from ecosemble.inference.simulators.nuts import Effort
+from ecosemble.inference.simulators.recovery import (
+    elicited_concentration,
+    fit_concordance_priors,
+    fit_recovery,
+    prior_table,
+)
+from ecosemble.numerics.streams import derived_seed, generator
+from ecosemble.pipeline.job import job
+from ecosemble.storage.csv_tables import write_table
+
+with job(snakemake.log[0]):
+    params = snakemake.params
+    rng = generator(params.seed, "recovery priors")
+    a, b = fit_concordance_priors(elicited_concentration(), params.fitting_draws, rng)
+    write_table(prior_table(a, b, params.fitting_draws, rng), snakemake.output.priors)
+    fit = fit_recovery(a, b, Effort(**params.effort), derived_seed(params.seed, "recovery"))
+    write_draws(snakemake.output.fit, {"consensus": fit.consensus}, fit.convergence, dict(params.items()))

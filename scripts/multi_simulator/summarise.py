@@ -1,0 +1,33 @@
+import pandas as pd
+
+from ecosemble.analysis.claims import write_claims
+from ecosemble.inference.simulators import claims
+from ecosemble.inference.simulators.forecast import read_draws, read_forecast
+from ecosemble.inference.simulators.scores import score_table
+from ecosemble.pipeline.job import job
+from ecosemble.progress import log
+from ecosemble.storage.csv_tables import write_table
+
+with job(snakemake.log[0]):
+    given, output = snakemake.input, snakemake.output
+    recovery, convergence = read_draws(given.recovery)
+    end_of_fishing = read_forecast(given.end_of_fishing)
+    replicates = pd.concat(map(pd.read_csv, given.replicates), ignore_index=True)
+    north_sea = read_forecast(given.north_sea[0]) if given.north_sea else None
+    write_table(claims.future_correlations(end_of_fishing, 2025), output.table_a3)
+    write_table(claims.future_correlations(end_of_fishing, 2050), output.table_a4)
+    write_table(claims.recovered_truth(end_of_fishing), output.recovered)
+    write_table(replicates, output.replicates)
+    write_table(score_table(replicates), output.scores)
+    found = [
+        *claims.recovery_claims(recovery["consensus"], convergence),
+        *claims.end_of_fishing_claims(end_of_fishing),
+        *claims.coverage_claims(replicates),
+        *claims.north_sea_claims(north_sea),
+    ]
+    write_claims("multi_simulator", found, output.claims)
+    if north_sea is None:
+        log.warning(
+            "The North Sea study is off. To run it, add --config 'multi_simulator={north_sea: download}', "
+            "or give the path of northseamsy.RData in place of download."
+        )

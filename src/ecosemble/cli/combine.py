@@ -1,0 +1,92 @@
+"""ecosemble combine"""
+
+import argparse
+import math
+from dataclasses import asdict
+from pathlib import Path
+
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from ecosemble.errors import InputError
+from ecosemble.figures.simulators import forecast_figure
+from ecosemble.figures.style import save_figure
+from ecosemble.inference.simulators.convergence import mean_error
+from ecosemble.inference.simulators.fit import Fit, fit_ensemble
+from ecosemble.inference.simulators.nuts import Effort
+from ecosemble.inference.simulators.posterior_file import write_posterior
+from ecosemble.inference.simulators.study import Study, read_study
+from ecosemble.progress import log
+from ecosemble.storage.atomic import check_writable
+from ecosemble.storage.csv_tables import write_table
+
+_OUTPUTS = ("posterior.nc", "answers.csv", "forecast.png", "forecast.pdf", "forecast.csv")
+_SMALLEST = {"chains": 2, "warmup": 20, "draws": 10, "seed": 0, "threads": 1}
+_TOLERATED_DIVERGENCES = 0.01
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add, default = parser.add_argument, "(default: %(default)s)"
+    add("study", metavar="STUDY.yaml", help="names the tables of the observations and of each simulator")
+    add("--out", required=True, type=Path, metavar="FOLDER", help=f"where to write {', '.join(_OUTPUTS)}")
+    add("--chains", type=int, default=Effort.chains, metavar="C", help=f"NUTS chains {default}")
+    add("--warmup", type=int, default=Effort.warmup, metavar="W", help=f"tuning draws per chain {default}")
+    add("--draws", type=int, default=Effort.draws, metavar="D", help=f"kept draws per chain {default}")
+    add(
+        "--target-accept",
+        type=float,
+        default=Effort.target_accept,
+        metavar="A",
+        help=f"nearer to 1 gives fewer divergences, more slowly {default}",
+    )
+    add("--seed", type=int, default=0, metavar="S", help="default: %(default)s")
+    add("--threads", type=int, metavar="K", help="default: every core; the result does not depend on it")
+
+
+def run(options: argparse.Namespace) -> None:
+    effort, study, out = _effort(options), read_study(options.study), options.out
+    for target in (out / name for name in _OUTPUTS):
+        check_writable(target)
+        if target.exists() and any(map(target.samefile, study.files)):
+            raise InputError(f"{target} is an input of this study, and would be lost. Choose another --out.")
+    with threadpool_limits(1):
+        fit = fit_ensemble(study.evidence, study.priors, effort, options.seed, options.threads)
+
+    write_posterior(
+        out / "posterior.nc", fit, {"seed": str(options.seed), **asdict(effort), **asdict(study.priors)}
+    )
+    answers = _answers(study, fit)
+    write_table(answers, out / "answers.csv")
+    label = "Natural logarithm" if study.evidence.log_base == math.e else "Logarithm to base 10"
+    save_figure(
+        *forecast_figure(fit.forecast(), "Combined forecast", label, study.note), out / "forecast.png"
+    )
+
+    convergence = fit.convergence
+    if not convergence.converged:
+        log.warning(f"{convergence}. Do not rely on these results: raise --draws and --warmup.")
+    if convergence.divergences > _TOLERATED_DIVERGENCES * convergence.draws:
+        log.warning(
+            f"{convergence.divergences} draws diverged, which can bias the answers. Raise --target-accept."
+        )
+    if not options.quiet:
+        for question, probability, error, *_ in answers.itertuples(index=False):
+            print(f"P({question}) = {probability:.3f} ± {error:.3f}")
+        print(f"{convergence}\nwritten to {out}")
+
+
+def _effort(options: argparse.Namespace) -> Effort:
+    for name, smallest in _SMALLEST.items():
+        if (value := getattr(options, name)) is not None and value < smallest:
+            raise InputError(f"--{name} is {value}. Give {smallest} or more.")
+    if not 0.5 <= options.target_accept < 1:
+        raise InputError(f"--target-accept is {options.target_accept}. Give at least 0.5, and less than 1.")
+    return Effort(options.chains, options.warmup, options.draws, options.target_accept)
+
+
+def _answers(study: Study, fit: Fit) -> pd.DataFrame:
+    rows = []
+    for question in study.questions:
+        holds = question.holds(fit.draws["truth"])
+        rows.append([question.text, holds.mean(), float(mean_error(holds)), fit.convergence.converged])
+    return pd.DataFrame(rows, columns=["question", "probability", "error", "converged"])

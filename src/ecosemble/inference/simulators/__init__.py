@@ -1,0 +1,1 @@
+"""Combining simulators into one forecast, after Spence et al. (2018)."""

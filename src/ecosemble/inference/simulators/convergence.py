@@ -1,0 +1,50 @@
+"""Whether a fit can be trusted, by ArviZ's rank-normalised diagnostics."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from arviz_stats.base import array_stats
+
+from ecosemble.numerics.kernels import Floats
+
+R_HAT_LIMIT = 1.02
+
+
+@dataclass(frozen=True)
+class Convergence:
+    r_hat: float  # the largest
+    bulk_ess: float  # the smallest
+    divergences: int
+    draws: int  # of all chains
+
+    @property
+    def converged(self) -> bool:
+        return self.r_hat < R_HAT_LIMIT
+
+    def __str__(self) -> str:
+        numbers = (
+            f"largest R-hat {self.r_hat:.3f}, smallest bulk ESS {self.bulk_ess:.0f}, "
+            f"{self.divergences} of {self.draws} draws divergent"
+        )
+        return (
+            f"Converged: {numbers}"
+            if self.converged
+            else f"NOT CONVERGED (R-hat must be below {R_HAT_LIMIT}): {numbers}"
+        )
+
+
+def diagnose(quantities: Iterable[Floats], divergences: int) -> Convergence:
+    """Each quantity is by chain and draw, and then by any further axes."""
+    series = np.concatenate([part.reshape(*part.shape[:2], -1) for part in quantities], axis=2)
+    series = np.ascontiguousarray(np.moveaxis(series, 2, 0))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        # Chains that never moved have no R-hat, and have not converged.
+        r_hat = np.nan_to_num(array_stats.rhat(series), nan=np.inf, posinf=np.inf)
+        ess = np.nan_to_num(array_stats.ess(series))
+    return Convergence(float(r_hat.max()), float(ess.min()), divergences, series[0].size)
+
+
+def mean_error(draws: np.ndarray) -> Floats:
+    """The Monte Carlo standard error of the mean over the first two axes, chain and draw."""
+    return array_stats.mcse(np.moveaxis(draws.astype(float), (0, 1), (-2, -1)))

@@ -1,0 +1,67 @@
+"""Fitting the ensemble model: NUTS for the parameters, then the smoother for the states."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ecosemble.inference.simulators.convergence import Convergence
+from ecosemble.inference.simulators.evidence import Evidence
+from ecosemble.inference.simulators.forecast import Forecast
+from ecosemble.inference.simulators.model import STATE_DIMENSIONS, EnsembleModel
+from ecosemble.inference.simulators.nuts import Effort, reported_draws, run_nuts
+from ecosemble.inference.simulators.priors import Priors
+from ecosemble.numerics.kernels import Floats
+from ecosemble.numerics.streams import derived_seed, generator
+from ecosemble.numerics.threads import chunks, each_in_threads
+
+_CHUNK = 100
+# Neighbouring years of the truth say the same about convergence, so only this many are diagnosed.
+_DIAGNOSED_YEARS = 8
+
+
+@dataclass(frozen=True)
+class Fit:
+    evidence: Evidence
+    draws: dict[str, Floats]  # each by chain and draw, and then by its `dimensions`
+    dimensions: dict[str, tuple[str, ...]]
+    statistics: dict[str, np.ndarray]
+    convergence: Convergence
+
+    def forecast(self, **extras: Any) -> Forecast:
+        evidence = self.evidence
+        return Forecast(
+            species=list(evidence.species),
+            simulators=[source.name for source in evidence.simulators],
+            years=evidence.years,
+            observed=evidence.table(evidence.observations),
+            simulated=np.array([evidence.table(source) for source in evidence.simulators]),
+            truth=self.draws["truth"],
+            best_guess=np.median(self.draws["best_guess"], axis=(0, 1)),
+            convergence=self.convergence,
+            extras=extras,
+        )
+
+
+def fit_ensemble(evidence: Evidence, priors: Priors, effort: Effort, seed: int, threads: int | None) -> Fit:
+    model = EnsembleModel(evidence, priors)
+    chains = run_nuts(model.new_density, model.tape.start, effort, derived_seed(seed, "nuts"), threads)
+    points = chains.points.reshape(effort.chains * effort.draws, -1)
+
+    def smooth(part: slice) -> dict[str, Floats]:
+        return model.draw_states(points[part], generator(seed, "states", part.start))
+
+    states: dict[str, Floats] = {}
+    parts = chunks(len(points), _CHUNK)
+    for part, drawn in zip(parts, each_in_threads(smooth, parts, threads), strict=True):
+        for name, values in drawn.items():
+            if name not in states:
+                states[name] = np.empty((len(points), *values.shape[1:]))
+            states[name][part] = values
+    draws = {name: values.reshape(effort.chains, -1, *values.shape[1:]) for name, values in states.items()}
+    draws |= reported_draws(model.tape, chains.points)
+
+    years = np.unique(np.linspace(0, len(model.years) - 1, _DIAGNOSED_YEARS).astype(int))
+    derived = [draws["truth"][:, :, years], draws["shared_long_term"], draws["individual_long_term"]]
+    dimensions = STATE_DIMENSIONS | {name: names for name, (_, names) in model.tape.reported.items()}
+    return Fit(evidence, draws, dimensions, chains.statistics, chains.convergence(derived))

@@ -1,0 +1,188 @@
+from ecosemble.inference.simulators.north_sea_files import north_sea_files
+from ecosemble.pipeline.sizes import job_spans
+
+SIMULATORS = SETTINGS["multi_simulator"]
+SIMULATORS_RESULTS = f"{RESULTS}/multi_simulator"
+SIMULATORS_FIGURES = [f"figure_{number}" for number in (1, 4, 5, 6, "a1", "a2", "a3")] + ["scores"]
+
+NORTH_SEA_DOWNLOAD = "results/downloads/northseamsy.RData"
+if SIMULATORS["north_sea"] is None:
+    NORTH_SEA_FILES = []
+elif SIMULATORS["north_sea"] == "download":
+    NORTH_SEA_FILES = [NORTH_SEA_DOWNLOAD]
+else:
+    NORTH_SEA_FILES = or_stop(north_sea_files, SIMULATORS["north_sea"])
+NORTH_SEA_FIT = [f"{SIMULATORS_RESULTS}/north_sea.h5"] if NORTH_SEA_FILES else []
+if NORTH_SEA_FIT:
+    SIMULATORS_FIGURES += ["north_sea"]
+FIGURES += [figure_file("multi_simulator", name) for name in SIMULATORS_FIGURES]
+
+
+localrules:
+    download_north_sea,
+
+
+rule multi_simulator:
+    input:
+        [figure_file("multi_simulator", name) for name in SIMULATORS_FIGURES],
+        claims_file("multi_simulator"),
+
+
+rule fit_recovery_times:
+    output:
+        fit=f"{SIMULATORS_RESULTS}/recovery.h5",
+        priors=f"{SIMULATORS_RESULTS}/recovery_priors.csv",
+    log:
+        log_file("fit_recovery_times"),
+    benchmark:
+        benchmark_file("fit_recovery_times")
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_hash("multi_simulator/fit_recovery.py"),
+        seed=SEED,
+        effort=SIMULATORS["nuts"]["recovery"],
+        fitting_draws=SIMULATORS["fitting_draws"],
+    script:
+        "../../scripts/multi_simulator/fit_recovery.py"
+
+
+rule draw_elicited_priors:
+    output:
+        f"{SIMULATORS_RESULTS}/priors.h5",
+    log:
+        log_file("draw_elicited_priors"),
+    benchmark:
+        benchmark_file("draw_elicited_priors")
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_hash("multi_simulator/draw_priors.py"),
+        seed=SEED,
+        effort=SIMULATORS["nuts"]["priors"],
+    script:
+        "../../scripts/multi_simulator/draw_priors.py"
+
+
+rule fit_end_of_fishing:
+    output:
+        f"{SIMULATORS_RESULTS}/end_of_fishing.h5",
+    log:
+        log_file("fit_end_of_fishing"),
+    benchmark:
+        benchmark_file("fit_end_of_fishing")
+    conda:
+        ENVIRONMENT
+    threads: SIMULATORS["nuts"]["end_of_fishing"]["chains"]
+    resources:
+        mem_mb=3000,
+    params:
+        code=code_hash("multi_simulator/fit_end_of_fishing.py"),
+        seed=SEED,
+        effort=SIMULATORS["nuts"]["end_of_fishing"],
+    script:
+        "../../scripts/multi_simulator/fit_end_of_fishing.py"
+
+
+rule score_combined_forecasts:
+    output:
+        f"{SIMULATORS_RESULTS}/replicates/{{replicates}}.csv",
+    log:
+        log_file("score_combined_forecasts/{replicates}"),
+    benchmark:
+        benchmark_file("score_combined_forecasts/{replicates}")
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_hash("multi_simulator/score_replicates.py"),
+        seed=SEED,
+        effort=SIMULATORS["nuts"]["replicates"],
+    script:
+        "../../scripts/multi_simulator/score_replicates.py"
+
+
+rule download_north_sea:
+    output:
+        NORTH_SEA_DOWNLOAD,
+    log:
+        log_file("download_north_sea"),
+    benchmark:
+        benchmark_file("download_north_sea")
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_hash("multi_simulator/download_north_sea.py"),
+    script:
+        "../../scripts/multi_simulator/download_north_sea.py"
+
+
+rule fit_north_sea:
+    input:
+        NORTH_SEA_FILES,
+    output:
+        fit=f"{SIMULATORS_RESULTS}/north_sea.h5",
+        posterior=f"{SIMULATORS_RESULTS}/north_sea_posterior.nc",
+    log:
+        log_file("fit_north_sea"),
+    benchmark:
+        benchmark_file("fit_north_sea")
+    conda:
+        ENVIRONMENT
+    threads: SIMULATORS["nuts"]["north_sea"]["chains"]
+    resources:
+        mem_mb=3000,
+    params:
+        code=code_hash("multi_simulator/fit_north_sea.py"),
+        seed=SEED,
+        effort=SIMULATORS["nuts"]["north_sea"],
+    script:
+        "../../scripts/multi_simulator/fit_north_sea.py"
+
+
+rule summarise_simulators:
+    input:
+        recovery=rules.fit_recovery_times.output.fit,
+        end_of_fishing=rules.fit_end_of_fishing.output[0],
+        replicates=expand(
+            rules.score_combined_forecasts.output,
+            replicates=job_spans(SIMULATORS["replicates"], SIMULATORS["replicates_per_job"]),
+        ),
+        north_sea=NORTH_SEA_FIT,
+    output:
+        table_a3=f"{SIMULATORS_RESULTS}/table_a3.csv",
+        table_a4=f"{SIMULATORS_RESULTS}/table_a4.csv",
+        recovered=f"{SIMULATORS_RESULTS}/end_of_fishing.csv",
+        replicates=f"{SIMULATORS_RESULTS}/replicates.csv",
+        scores=f"{SIMULATORS_RESULTS}/scores.csv",
+        claims=claims_file("multi_simulator"),
+    log:
+        log_file("summarise_simulators"),
+    benchmark:
+        benchmark_file("summarise_simulators")
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_hash("multi_simulator/summarise.py"),
+    script:
+        "../../scripts/multi_simulator/summarise.py"
+
+
+rule draw_simulators:
+    input:
+        recovery=rules.fit_recovery_times.output.fit,
+        priors=rules.draw_elicited_priors.output[0],
+        end_of_fishing=rules.fit_end_of_fishing.output[0],
+        replicates=rules.summarise_simulators.output.replicates,
+        north_sea=NORTH_SEA_FIT,
+    output:
+        **many_figure_outputs("multi_simulator", SIMULATORS_FIGURES),
+    log:
+        log_file("draw_simulators"),
+    benchmark:
+        benchmark_file("draw_simulators")
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_hash("multi_simulator/draw.py"),
+    script:
+        "../../scripts/multi_simulator/draw.py"

@@ -1,0 +1,32 @@
+type: object
+additionalProperties: false
+required: [north_sea, replicates, replicates_per_job, fitting_draws, nuts]
+properties:
+  north_sea:
+    description: Give a path to northseamsy.RData or to a folder of its CSVs, or download.
+    type: [string, "null"]
+    minLength: 1
+  replicates: {type: integer, minimum: 2}
+  replicates_per_job: {type: integer, minimum: 1}
+  fitting_draws: {type: integer, minimum: 1000, maximum: 1000000}
+  nuts:
+    type: object
+    additionalProperties: false
+    required: [recovery, priors, end_of_fishing, replicates, north_sea]
+    properties:
+      recovery: {$ref: "#/$defs/effort"}
+      priors: {$ref: "#/$defs/effort"}
+      end_of_fishing: {$ref: "#/$defs/effort"}
+      replicates: {$ref: "#/$defs/effort"}
+      north_sea: {$ref: "#/$defs/effort"}
+$defs:
+  effort:
+    type: object
+    additionalProperties: false
+    required: [chains, warmup, draws, target_accept, max_depth]
+    properties:
+      chains: {type: integer, minimum: 2}
+      warmup: {type: integer, minimum: 20}
+      draws: {type: integer, minimum: 10}
+      target_accept: {type: number, minimum: 0.5, exclusiveMaximum: 1}
+      max_depth: {type: integer, minimum: 1, maximum: 15}
