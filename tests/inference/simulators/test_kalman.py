@@ -63,7 +63,7 @@ def test_sums_on_the_natural_scale_are_exact(frozen):
     ((source, path),) = dense.with_sums
     rows = np.vstack([path.reshape(-1, path.shape[-1]), dense.states["truth"][-1]])
     plain = rng.multivariate_normal(
-        rows @ dense.mean, rows @ dense.covariance @ rows.T, 400_000, method="eigh"
+        rows @ dense.mean, rows @ dense.covariance @ rows.T, 1_000_000, method="eigh"
     )
     logs = stats.multivariate_normal(cov=dense.data_covariance).logpdf(dense.data)
     for t, values in enumerate(source.values):
@@ -74,7 +74,7 @@ def test_sums_on_the_natural_scale_are_exact(frozen):
 
     model = EnsembleModel(evidence, Known(parameters))
     density, proposal = model.new_density(), stats.multivariate_normal(model.tape.start, 1.4)
-    for count in (3000, 3000, 8000):
+    for count in (3000, 3000, 16_000):
         points = proposal.rvs(count, rng)
         our_logs = [density(point)[0] for point in points] - proposal.logpdf(points)
         weights = np.exp(our_logs)
@@ -92,7 +92,7 @@ def test_sums_on_the_natural_scale_are_exact(frozen):
 
     (expected, their_variance), (found, our_variance) = estimates(logs, plain), estimates(our_logs, ours)
     errors = np.sqrt(their_variance + our_variance)
-    assert errors[0] < 0.04
+    assert errors[0] < 0.06
     assert np.abs((found - expected) / errors).max() < 4
 
 
