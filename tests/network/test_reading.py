@@ -16,6 +16,7 @@ FORMS = {
     "decimal commas": CLEAN.replace(",", ";").replace("1", "1,0").encode(),
     "symbols": CLEAN.replace("-1", "−").replace("1", "+").replace("0", "").encode(),
     "title and gaps": ("Our web, 2020\n\n" + CLEAN.replace("\n", "\n,,,\n")).encode(),
+    "terminal colours": CLEAN.replace("Fox,-1", "\x1b[32mFox\x1b[0m,-1").encode(),
     "no corner": CLEAN[1:].encode(),
     "column order and case": "species, GRASS ,fox,émeu\nFox,0,-1,1\nÉmeu,1,-1,-1\nGrass,-1,0,-1".encode(),
 }
@@ -27,6 +28,12 @@ def test_every_form_gives_the_same_network(tmp_path, form):
     network = read_network(tmp_path / "web.csv")
     assert network.species == ("Fox", "Émeu", "Grass")
     assert network.signs.tolist() == SIGNS
+
+
+def test_a_stray_byte_in_utf8_is_not_taken_for_a_code_page(tmp_path):
+    (tmp_path / "web.csv").write_bytes(CLEAN.encode().replace(b"Grass,0", b"Gr\xe4ss,0"))
+    with pytest.raises(InputError, match="line 4: a character here is not valid UTF-8"):
+        read_network(tmp_path / "web.csv")
 
 
 def test_a_workbook_gives_the_same_network(tmp_path):
@@ -43,7 +50,8 @@ def test_a_workbook_gives_the_same_network(tmp_path):
     ("text", "message"),
     [
         ("", "holds no table"),
-        (CLEAN.replace("Fox,-1,1", "Fox,-1,2"), "line 2, column 'Émeu': '2' is not a sign"),
+        (CLEAN.replace("Fox,-1,1", "Fox,-1,2"), "line 2, column 'Émeu'.*--twos uncertain.*strength.*sign"),
+        (CLEAN.replace("Fox,-1,1", "Fox,-1,0.5"), "'0.5' is not a sign"),
         (CLEAN.replace("Fox,-1,1", "Fox,-1,NA"), "'NA' is not a sign"),
         (CLEAN.replace("Grass,0", "Gras,0"), "line 4: no column is named 'Gras'.*Did you mean 'Grass'"),
         (CLEAN.replace("Grass,0", "Fox,0"), "line 4: 'Fox' has a second row"),

@@ -14,6 +14,7 @@ from ecosemble.progress import show_log
 
 COMMANDS = {
     "combine": "Combine observations and several simulators into one forecast.",
+    "check": "Read a network back in plain words, and draw it.",
     "sample": "Draw an ensemble of feasible and stable models of a network.",
     "fit": "Fit an allometric trophic network to biomass over time.",
 }

@@ -2,8 +2,8 @@
 
 import argparse
 
+from ecosemble.cli.network_options import add_network_arguments, network_of
 from ecosemble.errors import SamplingError
-from ecosemble.network.reading import read_network
 from ecosemble.sampling.prior import DEFAULT_GROWTH
 from ecosemble.sampling.sample import DEFAULT_SIZE, SAMPLERS, sample
 from ecosemble.storage.ensemble_file import save_ensemble
@@ -12,7 +12,7 @@ from ecosemble.storage.hdf5 import check_replaceable
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("network", metavar="NETWORK", help="a square table of signs; row i, column j is the effect of j on i")
+    add_network_arguments(parser)
     add("--out", required=True, metavar="FILE.h5", help="the ensemble file to write")
     add("--size", type=count, default=DEFAULT_SIZE, metavar="M", help="models to draw (default: %(default)s)")
     add(
@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    network = read_network(options.network)
+    network = network_of(options)
     check_replaceable(options.out)
     try:
         ensemble = sample(

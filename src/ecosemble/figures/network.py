@@ -4,10 +4,11 @@ import textwrap
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 
-from ecosemble.figures.style import BLACK, ORANGE, PURPLE, SKY, literal
+from ecosemble.figures.style import BLACK, ORANGE, PURPLE, SKY, add_footer, literal, new_figure
 from ecosemble.network.network import Network
 from ecosemble.numerics.kernels import Floats
 
@@ -49,21 +50,28 @@ def weight_legend() -> list[Line2D]:
     ]
 
 
+def network_figure(network: Network) -> Figure:
+    side = max(6.5, 0.16 * network.size)
+    figure = new_figure(side, side)
+    draw_network(figure.add_subplot(), network)
+    doubtful = (
+        [Line2D([], [], color=BLACK, linestyle=":", label="uncertain")] if network.uncertain.any() else []
+    )
+    add_footer(figure, legend=link_legend() + doubtful, legend_columns=4)
+    return figure
+
+
 def draw_network(axes: Axes, network: Network) -> None:
     places = _draw_species(axes, network)
     for affected, affecting in network.link_index:
+        helps = network.signs[affected, affecting] > 0
         if affected == affecting:
-            axes.plot(*places[affected], "o", color=BLACK, markersize=9, fillstyle="none")
-        else:
-            helps = network.signs[affected, affecting] > 0
-            _arrow(
-                axes,
-                places[affecting],
-                places[affected],
-                _HELPS if helps else _HARMS,
-                1.0,
-                "-" if helps else "--",
+            axes.plot(
+                *places[affected], "o", color=_HELPS if helps else BLACK, markersize=9, fillstyle="none"
             )
+        else:
+            dashes = ":" if network.uncertain[affected, affecting] else "-" if helps else "--"
+            _arrow(axes, places[affecting], places[affected], _HELPS if helps else _HARMS, 1.0, dashes)
 
 
 def draw_weights(axes: Axes, network: Network, weights: Floats) -> None:

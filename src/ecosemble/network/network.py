@@ -11,9 +11,20 @@ MAX_SPECIES = 200
 
 
 class Network:
-    """Species, and the sign of each effect: `signs[i, j]` is the effect of species j on species i."""
+    """Species, and the sign of each effect: `signs[i, j]` is the effect of species j on species i.
 
-    def __init__(self, species: Sequence[str], signs: ArrayLike) -> None:
+    `uncertain[i, j]` marks a link that may not exist. `sizes[i, j]` holds the smallest and largest size
+    of a link that has a range of its own, and NaN for the others.
+    """
+
+    def __init__(
+        self,
+        species: Sequence[str],
+        signs: ArrayLike,
+        *,
+        uncertain: ArrayLike | None = None,
+        sizes: ArrayLike | None = None,
+    ) -> None:
         self.species = tuple(map(str, species))
         size = len(self.species)
         if not 1 <= size <= MAX_SPECIES:
@@ -25,6 +36,17 @@ class Network:
             raise InputError(f"The signs of {size} species must be a {size} × {size} matrix of -1, 0 and 1.")
         self.signs: NDArray[np.int8] = matrix.astype(np.int8)
         self.signs.flags.writeable = False
+        self.uncertain = np.zeros((size, size), bool) if uncertain is None else np.array(uncertain, bool)
+        self.sizes = np.full((size, size, 2), np.nan) if sizes is None else np.array(sizes, float)
+        if self.uncertain.shape != (size, size) or self.sizes.shape != (size, size, 2):
+            raise InputError(
+                f"`uncertain` must have the shape {(size, size)}, and `sizes` {(size, size, 2)}."
+            )
+        low, high = self.sizes[~np.isnan(self.sizes).all(axis=2)].T
+        if not ((low >= 0) & (low <= high) & (high > 0) & (high < np.inf)).all():
+            raise InputError(
+                "A link's sizes run from 0 or more up to a finite size above 0, or are both NaN."
+            )
 
     def __repr__(self) -> str:
         return f"<Network of {self.size} species and {len(self.link_index)} links>"

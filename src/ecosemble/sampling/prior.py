@@ -28,14 +28,16 @@ class Prior(NamedTuple):
 def network_prior(
     network: Network, growth: Sequence[float] = DEFAULT_GROWTH, strength: Sequence[float] = DEFAULT_STRENGTH
 ) -> Prior:
-    """Growth rates in one range, and links whose size is in another and whose sign is the network's."""
+    """Links have the network's signs, and sizes in `strength` unless they have a range of their own."""
     _check_range("growth", growth)
     _check_range("strength", strength)
     if strength[0] < 0:
         raise InputError(
             "The strength range holds sizes, so it starts at 0 or more. The network gives the signs."
         )
-    signed = np.outer(network.signs[network.signs != 0], np.array(strength, float))
+    present = network.signs != 0
+    own = network.sizes[present]
+    signed = network.signs[present][:, None] * np.where(np.isnan(own), strength, own)
     bounds = np.vstack([np.tile(np.array(growth, float), (network.size, 1)), signed])
     return Prior(bounds.min(axis=1), bounds.max(axis=1))
 

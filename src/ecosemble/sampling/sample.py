@@ -56,6 +56,8 @@ def sample(
     if sampler not in ("auto", *SAMPLERS):
         raise InputError(f"There is no sampler '{sampler}'. {suggestion(sampler, ['auto', *SAMPLERS])}")
     check_request(network.parameter_count, size, seed, threads, max_evaluations)
+    if network.uncertain.any():
+        log.warning(f"The {network.uncertain.sum()} uncertain links are present in every model.")
     target = Coexistence(network, network_prior(network, growth, strength))
     draws = draw(target, size, sampler, seed, threads, max_evaluations)
     settings = {"requested_sampler": sampler, "growth": list(growth), "strength": list(strength)}

@@ -27,6 +27,8 @@ def save_ensemble(ensemble: Ensemble, path: PathLike) -> None:
     arrays = {
         "species": ensemble.species,
         "signs": ensemble.network.signs,
+        "uncertain": ensemble.network.uncertain,
+        "sizes": ensemble.network.sizes,
         "link_index": ensemble.link_index,
         "growth": ensemble.growth,
         "links": ensemble.links,
@@ -52,7 +54,12 @@ def load_ensemble(path: PathLike) -> Ensemble:
     del arrays["link_index"]
     checks = {name: attributes[name] for name in ("duplicates", "replicates", "warning")}
     return Ensemble(
-        Network(arrays.pop("species"), arrays.pop("signs")),
+        Network(
+            arrays.pop("species"),
+            arrays.pop("signs"),
+            uncertain=arrays.pop("uncertain"),
+            sizes=arrays.pop("sizes"),
+        ),
         growth=arrays.pop("growth"),
         links=arrays.pop("links"),
         equilibrium=arrays.pop("equilibrium", None),

@@ -24,7 +24,7 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]|\x1b\\[[0-9;]*m")
 
 
 class Row(NamedTuple):
@@ -50,7 +50,12 @@ def decode(path: Path, content: bytes) -> str:
         encoding = "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"
     try:
         text = content.decode(encoding)
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        if encoding == "utf-8-sig" or (b"\0" not in content and _looks_like_utf8(content)):
+            line = content.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"{path}, line {line}: a character here is not valid UTF-8. Type it again."
+            ) from None
         text = content.decode("cp1252", errors="replace")
         if "\0" not in text:
             log.warning(
@@ -59,6 +64,12 @@ def decode(path: Path, content: bytes) -> str:
     if "\0" in text:
         raise InputError(f"{path} is not a text file. Save it as UTF-8 text (a table as CSV or xlsx).")
     return text
+
+
+def _looks_like_utf8(content: bytes) -> bool:
+    """Whether at least half of the bytes beyond ASCII form UTF-8, as they would not in a code page."""
+    valid = content.decode(errors="ignore").encode()
+    return 2 * sum(byte > 127 for byte in valid) >= sum(byte > 127 for byte in content)
 
 
 def clean(text: str) -> str:

@@ -1,0 +1,36 @@
+"""The arguments of every command that reads a network."""
+
+import argparse
+
+from ecosemble.network.matrices import ROWS, TWOS
+from ecosemble.network.network import Network
+from ecosemble.network.reading import read_network
+
+
+def add_network_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the network").add_argument
+    add(
+        "network",
+        metavar="NETWORK",
+        help="a matrix or an edge list (CSV, TSV, xlsx), or a QPress text or Dia file",
+    )
+    add(
+        "--rows",
+        choices=ROWS,
+        default=ROWS[0],
+        help="which species a matrix's rows are (default: %(default)s)",
+    )
+    add(
+        "--twos",
+        choices=TWOS,
+        help="what ±2 means: a link that may not exist, its largest size, or just its sign",
+    )
+    add(
+        "--upper",
+        metavar="FILE",
+        help="a matrix of the links' upper bounds; NETWORK then holds the lower ones",
+    )
+
+
+def network_of(options: argparse.Namespace) -> Network:
+    return read_network(options.network, rows=options.rows, twos=options.twos, upper=options.upper)
