@@ -89,7 +89,7 @@ def scaling() -> None:
             "ratio",
         ]
     )
-    for sampler, size in [("rejection", 100), ("gibbs", 30_000), ("smc", 2500)]:
+    for sampler, size in [("rejection", 100), ("gibbs", LARGE), ("smc", 2500)]:
         two, one = (run("phillip_island", size, sampler, threads)[1] for threads in (THREADS, 1))
         tenth = run("phillip_island", size // 10, sampler)[1]
         print_row(sampler, f"{size:,}", *(f"{x:.2f}" for x in (two, one, one / two, tenth, two / tenth)))

@@ -15,6 +15,8 @@ from ecosemble.sampling.gibbs_slices import new_slicer, run_slices
 from ecosemble.sampling.target import evenly_spaced
 
 _PARTICLES_PER_CHUNK = 50
+_PARTICLES_PER_BRIEF_CHUNK = 125
+_SWEEPS_OF_A_BRIEF_RUN = 8
 _MOST_TRIES_FOR_A_START = 10_000
 _MOST_SWEEPS = 1024
 # Where the set has separate parts, correlation stops falling. Doubling the sweeps must then gain this much.
@@ -94,7 +96,7 @@ class Populations:
             lambda part: score_levels(
                 self.target.judge(), self.parameters[part], self.levels[part], self.scores[part]
             ),
-            self._chunks,
+            chunks(len(self.scores), _PARTICLES_PER_BRIEF_CHUNK),
             self.threads,
         )
 
@@ -126,10 +128,11 @@ class Populations:
                 return run_slices(chain, slicer, *state, sweeps, out[part]), 0
             return run_chains(chain, *state, sweeps, self.rows_per_test, out[part])
 
+        # Handing out a chunk holds the GIL, so short runs get larger ones. Each particle has its own stream.
+        brief = not self.slicing and sweeps * records < _SWEEPS_OF_A_BRIEF_RUN
+        parts = chunks(count, _PARTICLES_PER_BRIEF_CHUNK) if brief else self._chunks
         tests = passes = 0
-        for part, (made, passed) in zip(
-            self._chunks, each_in_threads(work, self._chunks, self.threads), strict=True
-        ):
+        for part, (made, passed) in zip(parts, each_in_threads(work, parts, self.threads), strict=True):
             tests, passes = tests + made, passes + passed
             on_chunk((part.stop - part.start) * records)
         self.abundance = out[:, -1, -species:].copy()
@@ -142,25 +145,29 @@ class Populations:
 
         Returns the sweeps made.
         """
-        before = self._standardised()
+        before = in_threads(self._standardised, self.blocks, self.threads)
         made, gone = 0, 0.0
         while True:
             sweeps = made or first_sweeps
             self.run(sweeps)
             self._retune()
             made += sweeps
-            earlier, gone = gone, 1 - float((before * self._standardised()).mean(axis=0).max())
+            earlier, gone = gone, 1 - self._largest_correlation(before)
             if gone >= 1 - correlation or gone < _LEAST_GAIN * earlier or made >= _MOST_SWEEPS:
                 return made
 
-    def _standardised(self) -> Floats:
-        """Within each replicate, since replicates at different levels differ for that reason alone."""
-        values = np.hstack([self.parameters, np.arcsinh(self.abundance)])
-        values = values.reshape(len(self.blocks), -1, values.shape[1])
-        spread = values.std(axis=1, keepdims=True)
-        values -= values.mean(axis=1, keepdims=True)
-        values /= np.where(spread > 1e-12 * abs(values).max(), spread, np.inf)
-        return values.reshape(len(self.scores), -1)
+    def _largest_correlation(self, before: list[Floats]) -> float:
+        def of_replicate(number: int) -> Floats:
+            return (before[number] * self._standardised(self.blocks[number])).mean(axis=0)
+
+        return float(np.mean(in_threads(of_replicate, range(len(before)), self.threads), axis=0).max())
+
+    def _standardised(self, block: slice) -> Floats:
+        """Within one replicate, since replicates at different levels differ for that reason alone."""
+        values = np.hstack([self.parameters[block], np.arcsinh(self.abundance[block])])
+        spread = values.std(axis=0)
+        values -= values.mean(axis=0)
+        return values / np.where(spread > 1e-12 * abs(values).max(), spread, np.inf)
 
     def _retune(self) -> None:
         """Choose the rows per test that keep the most row moves per unit of work."""
