@@ -12,7 +12,7 @@ def in_words(web: Network) -> str:
     for i, name in enumerate(web.species):
         lines.append("")
         for sign, verb in [(1, "helped"), (-1, "harmed")]:
-            others = [j for j in np.flatnonzero(web.signs[i] == sign) if j != i]
+            others = [j for j in np.flatnonzero(web.signs[i] == sign).tolist() if j != i]
             lines += [f"{name} is {verb} by {web.species[j]}{_remarks(web, i, j)}." for j in others]
         own = {-1: "limits itself", 0: "does not limit itself", 1: "helps itself"}[int(web.signs[i, i])]
         lines.append(f"{name} {own}{_remarks(web, i, i)}.")
