@@ -73,7 +73,7 @@ def total_figure(forecast: Forecast) -> Drawn:
 
 
 def best_guesses_figure(forecast: Forecast) -> Drawn:
-    title = "Each simulator's median best guess, for groups and years that it lacks too (synthetic data)"
+    title = "Median best guesses (synthetic data)"
     return best_guess_figure(forecast, title, "log₁₀ biomass (t/km²)", _SYNTHETIC, _MARKS)
 
 
