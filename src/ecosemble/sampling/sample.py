@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from ecosemble.errors import InputError, suggestion
 from ecosemble.network.network import Network
+from ecosemble.numerics.kernels import Floats
 from ecosemble.numerics.streams import derived_seed
 from ecosemble.progress import log
 from ecosemble.sampling.coexistence import Coexistence
@@ -117,17 +118,23 @@ def rejection_is_affordable(target: Target, size: int, seed: int, budget: int) -
 def ensemble_of(
     target: Coexistence, draws: Draws, seed: int, settings: dict[str, Any], threads: int | None
 ) -> Ensemble:
+    return assemble(target.network, draws, seed, settings, target.outcomes(draws.parameters, threads))
+
+
+def assemble(
+    network: Network, draws: Draws, seed: int, settings: dict[str, Any], equilibrium: Floats | None
+) -> Ensemble:
     """Also gives the warning, if the draws have not mixed."""
-    network, diagnostics = target.network, draws.diagnostics
+    diagnostics = draws.diagnostics
     if diagnostics.warning:
-        cure = "Ask for more models" + (", or use the gibbs sampler." if draws.sampler == "smc" else ".")
+        cure = "Ask for more models" + (", or use the gibbs sampler." if "smc" in draws.sampler else ".")
         diagnostics = replace(diagnostics, warning=f"{diagnostics.warning} Do not rely on it. {cure}")
         log.warning(f"WARNING ({draws.sampler}, {len(draws.parameters):,} models): {diagnostics.warning}")
     return Ensemble(
         network,
         growth=draws.parameters[:, : network.size].copy(),
-        links=draws.parameters[:, network.size :].copy(),
-        equilibrium=target.outcomes(draws.parameters, threads),
+        links=draws.parameters[:, network.size : network.parameter_count].copy(),
+        equilibrium=equilibrium,
         replicate=draws.replicate,
         sampler=draws.sampler,
         seed=int(seed),

@@ -70,12 +70,16 @@ def independent_runs(
 ) -> list[Run]:
     population = population_for(target, size)
     budget = max_evaluations or BUDGET_PER_PARTICLE * population
-    count = replicates or (4 if population <= _LARGEST_WITH_FOUR_RUNS else 2)
+    count = replicates or runs_for(population)
     runs = []
     for number in range(count):
         with progress_bar(f"SMC run {number + 1} of {count}", unit="levels") as bar:
             runs.append(run_smc(target, population, derived_seed(seed, "smc", number), threads, budget, bar))
     return runs
+
+
+def runs_for(population: int) -> int:
+    return 4 if population <= _LARGEST_WITH_FOUR_RUNS else 2
 
 
 def population_for(target: Target, size: int) -> int:
