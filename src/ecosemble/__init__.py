@@ -14,10 +14,13 @@ _HOMES = {
     "read_network": "network.reading",
     "Ensemble": "sampling.ensemble",
     "sample": "sampling.sample",
+    "Constraints": "sampling.constraints",
+    "sample_constrained": "sampling.sample_constrained",
     "load_ensemble": "storage.ensemble_file",
     "save_ensemble": "storage.ensemble_file",
     "compare": "analysis.comparison",
     "forecast": "analysis.forecast",
+    "pulse": "analysis.actions",
     "sloppiness": "analysis.sloppiness",
 }
 __all__ = list(_HOMES)

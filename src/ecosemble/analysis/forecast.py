@@ -58,6 +58,23 @@ class Forecast:
         )
 
 
+class Tally:
+    """A forecast in the making, to which members are added chunk by chunk."""
+
+    def __init__(self, species: tuple[str, ...], times: Floats) -> None:
+        self._species, self._times, self._bands = species, times, Bands(len(times), len(species))
+        self._running, self._outcomes = np.zeros(len(times), np.int64), np.zeros(3, np.int64)
+
+    def add(self, paths: Floats, status: Ints) -> None:
+        self._bands.add(paths)
+        self._running += np.isfinite(paths[:, :, 0]).sum(axis=0)
+        self._outcomes += np.bincount(status, minlength=3)
+
+    def forecast(self) -> Forecast:
+        members, (exploded, failed) = int(self._outcomes.sum()), self._outcomes[[EXPLODED, FAILED]].tolist()
+        return Forecast(self._species, self._times, members, exploded, failed, self._running, self._bands)
+
+
 def forecast(
     ensemble: Ensemble, initial: ArrayLike, times: ArrayLike, *, threads: int | None = None
 ) -> Forecast:
@@ -71,26 +88,20 @@ def forecast(
 def forecast_models(
     network: Network, parameters: Floats, initial: ArrayLike, times: ArrayLike, threads: int | None
 ) -> Forecast:
-    starts, grid = _checked(network, len(parameters), initial, times)
+    starts, grid = checked_starts(network, len(parameters), initial, times)
     link_index = network.link_index
 
     def work(part: slice) -> tuple[Floats, Ints]:
         return trajectories(link_index, parameters[part], starts[part], grid)
 
-    bands, running, outcomes = (
-        Bands(len(grid), network.size),
-        np.zeros(len(grid), np.int64),
-        np.zeros(3, np.int64),
-    )
+    tally = Tally(network.species, grid)
     with progress_bar("Forecast", len(parameters), "models") as bar:
         for paths, status in each_in_threads(work, chunks(len(parameters), _MEMBERS_PER_CHUNK), threads):
-            bands.add(paths)
-            running += np.isfinite(paths[:, :, 0]).sum(axis=0)
-            outcomes += np.bincount(status, minlength=3)
+            tally.add(paths, status)
             bar.update(len(status))
-    exploded, failed = int(outcomes[EXPLODED]), int(outcomes[FAILED])
-    log.info(f"Of {len(parameters):,} forecasts, {exploded:,} exploded and {failed:,} failed.")
-    return Forecast(network.species, grid, len(parameters), exploded, failed, running, bands)
+    result = tally.forecast()
+    log.info(f"Of {result.members:,} forecasts, {result.exploded:,} exploded and {result.failed:,} failed.")
+    return result
 
 
 def trajectories(link_index: Ints, parameters: Floats, initial: Floats, times: Floats) -> tuple[Floats, Ints]:
@@ -126,7 +137,9 @@ def _integrate_each(
         status[i] = integrate(model, integrator, initial[i], times, paths[i])
 
 
-def _checked(network: Network, members: int, initial: ArrayLike, times: ArrayLike) -> tuple[Floats, Floats]:
+def checked_starts(
+    network: Network, members: int, initial: ArrayLike, times: ArrayLike
+) -> tuple[Floats, Floats]:
     starts, grid = np.asarray(initial, float), np.array(times, float)
     if starts.shape not in ((network.size,), (members, network.size)):
         raise InputError(
