@@ -164,8 +164,8 @@ def _check_trajectory(checked: CheckedConstraints, start: Limits, i: int, name: 
     slowest, fastest = (side[i] for side in checked.rates)
     if least > most:
         raise InputError(
-            f"'{name}' starts between {start.lower[i]:g} and {start.upper[i]:g}, outside its abundance limits "
-            f"of {lower:g} to {upper:g}. Change one of the two."
+            f"'{name}' starts between {start.lower[i]:g} and {start.upper[i]:g}, outside its abundance "
+            f"limits of {lower:g} to {upper:g}. Change one of the two."
         )
     if most == np.inf:
         raise InputError(

@@ -1,0 +1,16 @@
+from pathlib import Path
+
+from ecosemble.analysis.constraint_sets.summary import Study, semiarid_tables, three_species_tables
+from ecosemble.network.reading import read_network
+from ecosemble.pipeline.job import job
+from ecosemble.storage.ensemble_file import load_ensemble
+from ecosemble.storage.table_file import save_tables
+
+with job(snakemake.log[0]):
+    params, network = snakemake.params, read_network(snakemake.input.network)
+    ensembles = {tuple(Path(file).stem.split(".")): load_ensemble(file) for file in snakemake.input.ensembles}
+    study = Study(
+        network, params.system, params.sets, ensembles, params.members, params.seed, snakemake.threads
+    )
+    tables = semiarid_tables(study, params.pulse) if params.pulse else three_species_tables(study)
+    save_tables(tables, snakemake.output[0])

@@ -1,0 +1,1 @@
+"""The study of four constraint sets, from Vollert, Drovandi & Adams."""
