@@ -57,8 +57,6 @@ def sample(
     if sampler not in ("auto", *SAMPLERS):
         raise InputError(f"There is no sampler '{sampler}'. {suggestion(sampler, ['auto', *SAMPLERS])}")
     check_request(network.parameter_count, size, seed, threads, max_evaluations)
-    if network.uncertain.any():
-        log.warning(f"The {network.uncertain.sum()} uncertain links are present in every model.")
     target = Coexistence(network, network_prior(network, growth, strength))
     draws = draw(target, size, sampler, seed, threads, max_evaluations)
     settings = {"requested_sampler": sampler, "growth": list(growth), "strength": list(strength)}
@@ -124,7 +122,9 @@ def ensemble_of(
 def assemble(
     network: Network, draws: Draws, seed: int, settings: dict[str, Any], equilibrium: Floats | None
 ) -> Ensemble:
-    """Also gives the warning, if the draws have not mixed."""
+    """Also gives the warnings that the ensemble deserves."""
+    if network.uncertain.any():
+        log.warning(f"The {network.uncertain.sum()} uncertain links are present in every model.")
     diagnostics = draws.diagnostics
     if diagnostics.warning:
         cure = "Ask for more models" + (", or use the gibbs sampler." if "smc" in draws.sampler else ".")
