@@ -130,5 +130,7 @@ def _column_of_each_row(table: Table) -> list[int]:
         order.append(columns[name_key(name)])
     for column in columns.values():
         if column not in order:
-            raise table.error("this species has no row. Add one, so that the table is square.", column=column)
+            raise table.error(
+                "this species has no row. Add one, or remove the column if it is no species.", column=column
+            )
     return order
