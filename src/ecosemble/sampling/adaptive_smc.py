@@ -20,13 +20,11 @@ from ecosemble.progress import progress_bar
 from ecosemble.sampling.constrained import Constrained
 from ecosemble.sampling.random_walk import particles_from_prior, score_particles
 from ecosemble.sampling.smc import (
-    BUDGET_PER_PARTICLE,
     KEPT_SHARE,
     Run,
     draws_of_runs,
-    population_for,
+    plan_runs,
     resample_and_move,
-    runs_for,
 )
 from ecosemble.sampling.target import Draws
 
@@ -49,8 +47,7 @@ def sample_by_adaptive_smc(
     replicates: int | None = None,
 ) -> Draws:
     """As in `sample_by_smc`, the ensemble is one run, and the others only judge it."""
-    population = population_for(target, size)
-    budget, count = max_evaluations or BUDGET_PER_PARTICLE * population, replicates or runs_for(population)
+    population, budget, count = plan_runs(target, size, max_evaluations, replicates)
     runs = []
     for number in range(count):
         began, run_seed = time.perf_counter(), derived_seed(seed, "adaptive_smc", number)

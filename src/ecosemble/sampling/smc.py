@@ -68,9 +68,7 @@ def independent_runs(
     max_evaluations: int | None = None,
     replicates: int | None = None,
 ) -> list[Run]:
-    population = population_for(target, size)
-    budget = max_evaluations or BUDGET_PER_PARTICLE * population
-    count = replicates or runs_for(population)
+    population, budget, count = plan_runs(target, size, max_evaluations, replicates)
     runs = []
     for number in range(count):
         with progress_bar(f"SMC run {number + 1} of {count}", unit="levels") as bar:
@@ -78,8 +76,13 @@ def independent_runs(
     return runs
 
 
-def runs_for(population: int) -> int:
-    return 4 if population <= _LARGEST_WITH_FOUR_RUNS else 2
+def plan_runs(
+    target: Target, size: int, max_evaluations: int | None, replicates: int | None
+) -> tuple[int, int, int]:
+    """The particles of each run, its budget, and the number of runs."""
+    population = population_for(target, size)
+    count = replicates or (4 if population <= _LARGEST_WITH_FOUR_RUNS else 2)
+    return population, max_evaluations or BUDGET_PER_PARTICLE * population, count
 
 
 def population_for(target: Target, size: int) -> int:
