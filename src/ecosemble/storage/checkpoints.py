@@ -29,7 +29,7 @@ DEFAULT_INTERVAL = 30.0
 
 _DIGEST_BYTES = 32
 # Another version of one of these may round or draw differently, or lay out its objects differently.
-_PACKAGES = ("numpy", "numba", "scipy", "cma", "nutpie")
+_PACKAGES = ("numpy", "numba", "scipy", "pandas", "cma", "nutpie")
 
 
 @contextmanager

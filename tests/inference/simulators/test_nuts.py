@@ -1,7 +1,11 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
+from killing import MortalStore
 
+from ecosemble import resuming
 from ecosemble.errors import SamplingError
 from ecosemble.inference.simulators import coverage, nuts
 from ecosemble.inference.simulators.nuts import Effort, run_nuts
@@ -52,3 +56,16 @@ def test_a_killed_job_resumes_at_its_last_chain_with_the_same_result(tmp_path, m
         pd.testing.assert_frame_equal(work(), unbroken, check_exact=True)
     # Two replicates of two rounds of two chains, of which only the last was left.
     assert len(launched) == 9
+
+
+@pytest.mark.parametrize(("seconds", "saves"), [(600, 3), (10, 0)])
+def test_long_chains_that_finish_together_are_all_saved(monkeypatch, seconds, saves):
+    def density(point):
+        clock.now = seconds
+        return standard_normal(point)
+
+    clock = SimpleNamespace(now=0, perf_counter=lambda: clock.now, process_time=lambda: 0)
+    monkeypatch.setattr(resuming, "time", clock)
+    with resuming.keeping(store := MortalStore(99), interval=30):
+        sample(Effort(3, 20, 10, extensions=0), density, threads=3)
+    assert store.saves == saves

@@ -122,7 +122,7 @@ def _run_chains(
                     if outcome := _collect(running[chain]):
                         finished[chain] = outcome
                         del running[chain]
-                        checkpoint.reached()
+                        checkpoint.reached(long_step=True)
                         break
         finally:
             for sampler in running.values():
