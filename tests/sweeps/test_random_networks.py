@@ -1,6 +1,10 @@
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
 from plain_numpy import plain_rejection
 
 from ecosemble.figures.large_networks import large_networks_figure
@@ -82,6 +86,17 @@ def test_a_contest_is_left_out_where_the_cheaper_run_was_capped():
 def test_the_crossover_parts_wins_from_losses_despite_an_outlier():
     wins = pd.Series([True, False, False, False, True, True, True])
     assert crossover(pd.Series(range(7)), wins)[0] == 3.5
+
+
+@given(st.lists(st.tuples(st.integers(0, 6), st.booleans()), min_size=2, max_size=12))
+@settings(max_examples=15)
+def test_the_crossover_is_the_mean_of_the_cuts_with_the_fewest_mistakes(networks):
+    levels = sorted({hardness for hardness, _ in networks})
+    assume(len(levels) > 1 and len({won for _, won in networks}) > 1)
+    cuts = [(low + high) / 2 for low, high in pairwise(levels)]
+    mistakes = [sum((hardness > cut) != won for hardness, won in networks) for cut in cuts]
+    best = [cut for cut, count in zip(cuts, mistakes, strict=True) if count == min(mistakes)]
+    assert crossover(*map(pd.Series, zip(*networks, strict=True)))[0] == pytest.approx(np.mean(best))
 
 
 def test_a_large_run_that_is_capped_keeps_its_levels_and_says_why():

@@ -53,13 +53,16 @@ def crossover(hardness: pd.Series, wins: pd.Series) -> tuple[float, float] | Non
     """
     known = hardness.notna()
     values, won = hardness[known].to_numpy(), wins[known].to_numpy()
-    levels = np.unique(values)
+    levels, level_of = np.unique(values, return_inverse=True)
     if won.all() or not won.any() or len(levels) < 2:
         return None
     cuts = (levels[1:] + levels[:-1]) / 2
-    wrong = (values[:, None] > cuts) != won[:, None]
-    resampled = np.random.default_rng(0).multinomial(len(won), np.full(len(won), 1 / len(won)), 1000)
-    mistakes = np.vstack([np.ones(len(won)), resampled]) @ wrong
-    best = mistakes == mistakes.min(axis=1, keepdims=True)
-    estimates = best @ cuts / best.sum(axis=1)
-    return float(estimates[0]), float(estimates[1:].std())
+
+    def best_cut(weights: np.ndarray) -> float:
+        # Up to a constant, a cut's mistakes are the wins below it less the losses below it.
+        mistakes = np.bincount(level_of, np.where(won, weights, -weights)).cumsum()[:-1]
+        return float(cuts[mistakes == mistakes.min()].mean())
+
+    rng, chances = np.random.default_rng(0), np.full(len(won), 1 / len(won))
+    resampled = [best_cut(rng.multinomial(len(won), chances)) for _ in range(1000)]
+    return best_cut(np.ones(len(won))), float(np.std(resampled))
