@@ -9,7 +9,7 @@ import pytest
 from ecosemble.errors import InputError
 from ecosemble.storage.atomic import replacing
 from ecosemble.storage.csv_tables import load_table, write_table
-from ecosemble.storage.hdf5 import read_result, write_result
+from ecosemble.storage.hdf5 import check_replaceable, read_result, write_result
 
 
 def test_arrays_groups_and_attributes_come_back(tmp_path):
@@ -112,3 +112,19 @@ def test_text_is_not_written_as_a_formula(tmp_path):
         pd.DataFrame({"=a": ["=1+1", "-cat", "-0.5", "cat"], "b": [-1.0, 2, 3, 4]}), tmp_path / "t.csv"
     )
     assert (tmp_path / "t.csv").read_text().split() == ["'=a,b", "'=1+1,-1", "'-cat,2", "-0.5,3", "cat,4"]
+
+
+def test_only_a_file_of_the_same_kind_or_a_damaged_one_may_be_replaced(tmp_path):
+    file = tmp_path / "a.h5"
+    write_result(file, "thing", {"values": np.ones(100)}, format_version=2)
+    check_replaceable(file, "thing", 2)
+    with pytest.raises(InputError, match=r"format version 2.*left alone"):
+        check_replaceable(file, "thing", 1)
+    with pytest.raises(InputError, match=r"holds 'thing'.*left alone"):
+        check_replaceable(file, "ensemble", 2)
+    for length in (2000, 10):
+        file.write_bytes(file.read_bytes()[:length])
+        check_replaceable(file, "ensemble", 1)
+    h5py.File(file, "w").close()
+    with pytest.raises(InputError, match=r"nothing that ecosemble wrote.*left alone"):
+        check_replaceable(file, "thing", 2)

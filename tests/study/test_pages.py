@@ -13,8 +13,9 @@ import pytest
 import yaml
 from plain_study import write_web
 
-from ecosemble import run_study
+from ecosemble import InputError, run_study
 from ecosemble.resuming import keeping
+from ecosemble.storage.hdf5 import write_result
 from ecosemble.study.reading import read_study
 from ecosemble.study.sampling import sample_candidate
 
@@ -61,6 +62,29 @@ def test_models_are_drawn_again_only_if_they_would_differ(web, tmp_path):
     assert stamp(horizon=3) == first
     assert [file.name for file in (tmp_path / "figures").glob("action*")] == ["action_2024_plan.docx"]
     assert stamp(priors={"growth": [0, 4]}) != first
+
+
+def test_an_ensemble_of_a_later_release_is_left_alone(web, tmp_path):
+    file = tmp_path / "ensembles" / "lotka_volterra.h5"
+    write_result(file, "ensemble", {}, format_version=99)
+    before = file.read_bytes()
+    with pytest.raises(InputError, match="format version 99"):
+        run_study({"network": web, "size": 100}, tmp_path)
+    assert file.read_bytes() == before
+
+
+def test_an_edit_to_what_a_model_imports_makes_it_another_model(web, tmp_path):
+    (tmp_path / "model.py").write_text("from parts import rate\ndef growth(n, r, A):\n    return rate.TOP\n")
+    (tmp_path / "parts").mkdir()
+    (tmp_path / "parts" / "rate.py").write_text("from .numbers import TOP\n")
+
+    def read(top):
+        (tmp_path / "parts" / "numbers.py").write_text(f"TOP = {top}\n")
+        study = read_study({"network": web, "model": {"function": f"{tmp_path}/model.py:growth"}})
+        assert study.candidates[0].form.load_function()(0, 0, 0) == top
+        return study.sampling_digest("growth")
+
+    assert read(1) == read(1) != read(20)
 
 
 def test_a_listed_study_joins_the_workflow(snakemake, web, tmp_path):

@@ -9,7 +9,7 @@ from ecosemble.errors import InputError, SamplingError
 from ecosemble.inference.atn.bounds import Bounds, Range
 from ecosemble.inference.atn.own_data import STARTS, Assumptions, OwnFit, described, fit_own_data
 from ecosemble.inference.atn.posterior import Effort
-from ecosemble.inference.atn.posterior_file import save_posterior
+from ecosemble.inference.atn.posterior_file import FORMAT_VERSION, KIND, save_posterior
 from ecosemble.inference.atn.reading import read_biomass
 from ecosemble.inference.atn.simulation import Disturbance
 from ecosemble.network.feeding_links import read_food_web
@@ -116,7 +116,7 @@ def _range(name: str, values: list[float]) -> Range:
 
 def _companions(options: argparse.Namespace) -> tuple[Path, Path]:
     """The summary's path and the figure's, once it is clear that every output can be written."""
-    check_replaceable(options.out)
+    check_replaceable(options.out, KIND, FORMAT_VERSION)
     out = Path(options.out)
     summary, figure = out.with_name(f"{out.stem}_parameters.csv"), out.with_name(f"{out.stem}_fit.png")
     for path in (out, summary, figure, figure.with_suffix(".pdf"), figure.with_suffix(".csv")):

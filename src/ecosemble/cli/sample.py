@@ -6,7 +6,7 @@ from ecosemble.cli.options import add_network_arguments, add_seed, add_threads, 
 from ecosemble.errors import SamplingError
 from ecosemble.sampling.prior import DEFAULT_GROWTH
 from ecosemble.sampling.sample import DEFAULT_SIZE, SAMPLERS, sample
-from ecosemble.storage.ensemble_file import save_ensemble
+from ecosemble.storage.ensemble_file import FORMAT_VERSION, KIND, save_ensemble
 from ecosemble.storage.hdf5 import check_replaceable
 
 
@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     network = network_of(options)
-    check_replaceable(options.out)
+    check_replaceable(options.out, KIND, FORMAT_VERSION)
     try:
         ensemble = sample(
             network,

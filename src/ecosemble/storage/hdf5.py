@@ -11,6 +11,7 @@ import hashlib
 import io
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -77,17 +78,23 @@ def _fails_checksum(path: PathLike) -> bool:
         return has_one and block != _user_block(hashlib.file_digest(file, "sha256").hexdigest())
 
 
+def check_unchanged(path: PathLike) -> None:
+    if _fails_checksum(path):
+        raise damaged(path, "or was changed after it was written")
+
+
 def read_result(path: PathLike, kind: str, format_version: int = 1, *, arrays: bool = True) -> Result:
     """Read a file of this kind, in any format up to `format_version`. `arrays=False` skips the arrays."""
     if not Path(path).is_file():
         raise InputError(f"{path}: there is no such file. Check the path.")
     try:
-        if _fails_checksum(path):
-            raise damaged(path, "or was changed after it was written")
+        check_unchanged(path)
         # Locking fails on cluster file systems, and a file has only one writer.
         with h5py.File(path, "r", locking=False) as file:
-            attributes = {name: _plain(value) for name, value in file.attrs.items()}
-            _check_format(path, attributes, kind, format_version)
+            attributes = _attributes(file)
+            if problem := _other_format(attributes, kind, format_version):
+                cure = "Upgrade ecosemble" if attributes.get("kind") == kind else "Check the path"
+                raise InputError(f"{path} {problem}. {cure}.")
             for name in json.loads(attributes.pop(_JSON_NAMES)):
                 attributes[name] = json.loads(attributes[name])
             return Result(_read_group(file) if arrays else {}, attributes)
@@ -97,16 +104,18 @@ def read_result(path: PathLike, kind: str, format_version: int = 1, *, arrays: b
         raise damaged(path, "or is not an HDF5 file") from error
 
 
-def _check_format(path: PathLike, attributes: dict[str, Any], kind: str, newest: int) -> None:
+def _other_format(attributes: dict[str, Any], kind: str, newest: int) -> str | None:
     found = attributes.get("kind")
+    if not isinstance(found, str):
+        return "holds nothing that ecosemble wrote"
     if found != kind:
-        holds = f"'{found}'" if found else "nothing that ecosemble wrote"
-        raise InputError(f"{path} holds {holds}, where '{kind}' is needed. Check the path.")
+        return f"holds '{found}' and not '{kind}'"
     if attributes["format_version"] > newest:
-        raise InputError(
-            f"{path} has format version {attributes['format_version']}, and this ecosemble reads up to "
-            f"{newest}. Upgrade to ecosemble {attributes['package_version']} or later."
+        return (
+            f"has format version {attributes['format_version']}, which needs ecosemble "
+            f"{attributes['package_version']} or later"
         )
+    return None
 
 
 def _write_group(group: h5py.Group, arrays: Mapping[str, Any]) -> None:
@@ -131,17 +140,25 @@ def _read_group(group: h5py.Group) -> dict[str, Any]:
     return arrays
 
 
-def _plain(value: Any) -> Any:
-    return value.item() if isinstance(value, np.generic) else value
+def _attributes(file: h5py.File) -> dict[str, Any]:
+    return {
+        name: value.item() if isinstance(value, np.generic) else value for name, value in file.attrs.items()
+    }
 
 
-def check_replaceable(path: PathLike) -> None:
-    """Refuse, before the work, to write where that is impossible or would destroy another sort of file."""
+def check_replaceable(path: PathLike, kind: str, format_version: int) -> None:
+    """Refuse, before the work, to write where that is impossible or would destroy another sort of file.
+
+    A damaged `.h5` file may be replaced, since that is how it is rebuilt.
+    """
     check_writable(path)
-    if (
-        Path(path).is_file()
-        and Path(path).stat().st_size
-        and Path(path).suffix != ".h5"
-        and not h5py.is_hdf5(path)
-    ):
+    if not (Path(path).is_file() and Path(path).stat().st_size):
+        return
+    if Path(path).suffix != ".h5" and not h5py.is_hdf5(path):
         raise InputError(f"{path} exists and is not an HDF5 file, so it is left alone. Choose another name.")
+    with suppress(OSError, KeyError, RuntimeError):
+        if not _fails_checksum(path):
+            with h5py.File(path, "r", locking=False) as file:
+                problem = _other_format(_attributes(file), kind, format_version)
+            if problem:
+                raise InputError(f"{path} {problem}, so it is left alone. Move it, or choose another name.")

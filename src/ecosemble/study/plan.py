@@ -26,7 +26,7 @@ class Candidate(NamedTuple):
     form: Form
     network: Network  # with the links that this form has
     prior: JointPrior
-    code: str  # the text of a user's file
+    code: str  # the text of a user's file, and of the modules beside it that it imports
 
 
 class Known(NamedTuple):

@@ -1,10 +1,8 @@
-"""The key `model` of a study file. A user's Python file is read here, and run only when it is needed."""
+"""The key `model` of a study file."""
 
 import ast
-import importlib.util
 import inspect
 import re
-import sys
 from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
@@ -13,7 +11,7 @@ from typing import Any, NamedTuple
 
 from ecosemble.dynamics.forms import FORMS, USER, Form
 from ecosemble.errors import InputError, suggestion
-from ecosemble.tables.cells import read_bytes
+from ecosemble.study.own_code import load_function, parsed_with_imports
 
 # The keys under `priors`, and the datasets of an ensemble file.
 _TAKEN = {"growth", "strength", "presence", "self_limitation", "species", "links", "link_index", "signs"}
@@ -53,9 +51,9 @@ def _choice(entry: Any, folder: Path) -> Choice:
                 f"model.function: '{function}' does not name a function. Write file.py:function."
             )
         file = folder / path
-        tree = _parsed(file)
-        code, arguments = ast.dump(tree), _arguments(file, tree, name)
-        load = partial(_load, file, name, code)
+        trees = parsed_with_imports(file)
+        code, arguments = "\n".join(map(ast.dump, trees.values())), _arguments(file, trees[file], name)
+        load = partial(load_function, tuple(trees), name, code)
     if len(arguments) < 3:
         raise InputError(f"model.function: {name} must take (n, r, A), and then any parameters of its own.")
     for own in _TAKEN.intersection(arguments[3:]):
@@ -71,14 +69,6 @@ def _choice(entry: Any, folder: Path) -> Choice:
 
 def _key(name: str) -> str:
     return re.sub(r"[^a-z0-9]+", "_", name.lower()).strip("_")
-
-
-def _parsed(file: Path) -> ast.Module:
-    try:
-        return ast.parse(read_bytes(file))
-    except (SyntaxError, ValueError) as error:
-        place = f"{file}, line {error.lineno}" if getattr(error, "lineno", None) else str(file)  # type: ignore[union-attr]
-        raise InputError(f"{place}: this is not valid Python: {error.args[0]}. Mend that line.") from None
 
 
 def _arguments(file: Path, tree: ast.Module, name: str) -> list[str]:
@@ -97,23 +87,3 @@ def _fresh_copy(function: Any) -> Callable[..., Any]:
     return FunctionType(
         plain.__code__, plain.__globals__, plain.__name__, plain.__defaults__, plain.__closure__
     )
-
-
-@cache
-def _load(file: Path, name: str, code: str) -> Callable[..., Any]:
-    """`code` is here so that an edited file is run again."""
-    spec = importlib.util.spec_from_loader(f"_ecosemble_growth_{abs(hash((file, code)))}", None)
-    assert spec is not None
-    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-    module.__file__ = str(file)
-    # As Python does for a script, so that it can import the files beside it.
-    sys.path.insert(0, folder := str(file.resolve().parent))
-    try:
-        exec(compile(file.read_bytes(), file, "exec"), vars(module))
-    except Exception as error:
-        raise InputError(
-            f"{file} failed when it was run: {error!r}. Run it with Python, and mend it."
-        ) from None
-    finally:
-        sys.path.remove(folder)
-    return getattr(module, name)

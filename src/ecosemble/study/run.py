@@ -14,7 +14,8 @@ from ecosemble.progress import log
 from ecosemble.sampling.ensemble import Ensemble
 from ecosemble.sampling.sample import check_request
 from ecosemble.storage.atomic import PathLike
-from ecosemble.storage.ensemble_file import load_ensemble, save_ensemble
+from ecosemble.storage.ensemble_file import FORMAT_VERSION, KIND, load_ensemble, save_ensemble
+from ecosemble.storage.hdf5 import check_replaceable
 from ecosemble.storage.table_file import concatenated
 from ecosemble.study.folder import PAGE, check_folder, ensemble_path
 from ecosemble.study.outcomes import weigh_actions
@@ -27,7 +28,7 @@ from ecosemble.study.summaries import describe
 
 @dataclass(frozen=True, eq=False)
 class StudyResult:
-    ensembles: dict[str, Ensemble]  # by the model's name
+    ensembles: dict[str, Ensemble]  # by the model's title, as in the tables
     tables: dict[str, pd.DataFrame]  # by the CSV file's name
     page: Path | None
 
@@ -45,6 +46,8 @@ def run_study(
         check_folder(folder, plan)
     for candidate in plan.candidates:
         check_candidate(plan, candidate)
+        if folder:
+            check_replaceable(ensemble_path(folder, candidate), KIND, FORMAT_VERSION)
     ensembles, parts = {}, []
     with threadpool_limits(1):
         for candidate in plan.candidates:

@@ -9,6 +9,9 @@ from ecosemble.inference.atn.own_data import OwnFit
 from ecosemble.storage.atomic import PathLike
 from ecosemble.storage.hdf5 import write_result
 
+KIND = "atn_posterior"
+FORMAT_VERSION = 1
+
 
 def save_posterior(fit: OwnFit, data: Observations, settings: dict[str, Any], path: PathLike) -> None:
     posterior, target = fit.posterior, fit.posterior.target
@@ -38,4 +41,4 @@ def save_posterior(fit: OwnFit, data: Observations, settings: dict[str, Any], pa
         "shortcut_gap": posterior.gap,
         "warnings": fit.warnings,
     }
-    write_result(path, "atn_posterior", arrays, attributes)
+    write_result(path, KIND, arrays, attributes, FORMAT_VERSION)

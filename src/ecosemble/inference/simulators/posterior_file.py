@@ -11,6 +11,7 @@ from ecosemble import __version__
 from ecosemble.inference.simulators.fit import Fit
 from ecosemble.storage.atomic import PathLike, replacing
 
+KIND = "combined_posterior"
 FORMAT_VERSION = 1
 _SAMPLE = ("chain", "draw")
 
@@ -31,6 +32,7 @@ def write_posterior(path: PathLike, fit: Fit, attributes: Mapping[str, Any]) -> 
         **{name: value for name, value in asdict(fit.convergence).items() if name != "draws"},
         "log_base": evidence.log_base,
         "inference_library": "nutpie",
+        "kind": KIND,
         "package_version": __version__,
         "format_version": FORMAT_VERSION,
     }
@@ -42,7 +44,7 @@ def write_posterior(path: PathLike, fit: Fit, attributes: Mapping[str, Any]) -> 
             "simulated": (("simulator", "year", "species"), forecast.simulated),
         },
     }
-    datasets = {}
+    datasets = {"/": xr.Dataset(attrs=stamp)}
     for group, variables in groups.items():
         used = {dimension for dimensions, _ in variables.values() for dimension in dimensions}
         labels = {name: values for name, values in coordinates.items() if name in used}
