@@ -99,6 +99,14 @@ def test_bad_input_gets_one_message_and_no_traceback(snakemake, checkout, file, 
     assert message in line
 
 
+def test_a_copied_file_of_scales_may_lack_keys(project, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "config" / "scales").mkdir(parents=True)
+    (tmp_path / "config/scales/case_studies.yaml").write_text("standard: {forecast: {horizon: 7}}")
+    settings = resolve_config(project, ["case_studies"], {"scale": "smoke"})["case_studies"]
+    assert settings["forecast"] == {"horizon": 7, "members": 100}
+
+
 @pytest.mark.parametrize("scale", ["smoke", "standard", "paper"])
 def test_every_scale_of_every_study_meets_its_schema(project, scale):
     studies = [file.stem for file in (project / "config" / "scales").glob("*.yaml")]

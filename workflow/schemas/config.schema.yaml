@@ -4,7 +4,7 @@ additionalProperties: false
 required: [scale, seed]
 properties:
   scale:
-    description: smoke is a quick test, standard judges every claim, and paper has the published sizes.
+    description: smoke is a quick test, standard judges most claims, and paper has the published sizes.
     enum: [smoke, standard, paper]
   seed:
     description: The seed is a whole number, 0 or more. Every job derives its own from it.

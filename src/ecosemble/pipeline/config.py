@@ -17,26 +17,31 @@ _SCALES = {
 def resolve_config(project: Path, studies: Sequence[str], overrides: Settings) -> Settings:
     """Later layers win: standard, the chosen scale, config/config.yaml, then the command line.
 
-    An install's config/config.yaml lies under that of the working folder.
+    An install's files lie under those of the working folder, which may lack the keys of later releases.
     The result is checked after each layer, so that an error names the layer that brought it.
     """
     schemas = project / "workflow" / "schemas"
-    own_file = Path(config_file(project, "config/config.yaml"))
-    files = {file.resolve(): file for file in (project / "config" / "config.yaml", own_file)}.values()
-    layers = [*((str(file), read_yaml(file)) for file in files), ("--config or --configfile", overrides)]
+    layers = [(file, read_yaml(file)) for file in _packaged_and_own(project, "config/config.yaml")]
+    layers.append(("--config or --configfile", overrides))
 
     general_schema = read_yaml(schemas / "config.schema.yaml")
     general_schema["properties"] |= {study: {"type": "object"} for study in studies}
     config = _layered(layers, general_schema)
 
     for study in studies:
-        scales_file = config_file(project, f"config/scales/{study}.yaml")
-        scales = checked(read_yaml(scales_file), _SCALES, scales_file)
-        defaults = merged(scales["standard"], scales.get(config["scale"]) or {})
+        defaults = []
+        for file in _packaged_and_own(project, f"config/scales/{study}.yaml"):
+            scales = checked(read_yaml(file), _SCALES, file)
+            defaults.append((file, merged(scales["standard"], scales.get(config["scale"]) or {})))
         changes = [(f"{source}, under {study}", layer.get(study, {})) for source, layer in layers]
-        schema = read_yaml(schemas / f"{study}.schema.yaml")
-        config[study] = _layered([(scales_file, defaults), *changes], schema)
+        config[study] = _layered([*defaults, *changes], read_yaml(schemas / f"{study}.schema.yaml"))
     return config
+
+
+def _packaged_and_own(project: Path, path: str) -> list[str]:
+    """In a checkout they are one file."""
+    files = (str(project / path), config_file(project, path))
+    return list({Path(file).resolve(): file for file in files}.values())
 
 
 def _layered(layers: Sequence[tuple[str, Settings]], schema: Settings) -> Settings:
