@@ -6,18 +6,18 @@ standard:
     set_3: [bounded_trajectories]
     set_4: [bounded_trajectories, bounded_rates]
   # Tables S2 and S3. Ranges are one [low, high] for all species, or one for each; null leaves a side open.
-  # Initial populations are drawn within `populations`, unless `initial` gives their ranges.
+  # Initial populations are drawn within `abundance`, unless `initial` gives their ranges.
   systems:
     three_species:
       prior: {growth: [-5, 5], strength: [0, 1]}
       period: 1
-      populations: {A: [5, 15], B: [0, 25], C: [0, 30]}
+      abundance: {A: [5, 15], B: [0, 25], C: [0, 30]}
       rates: {A: [-1, 1], B: [-2, 2], C: [-6, 6]}
       initial: {}
     semiarid:
       prior: {growth: [-5, 5], strength: [0, 1]}
       period: 1
-      populations:
+      abundance:
         Dingo: [10, 100]
         Mesopredators: [10, 500]
         Large herbivores: [10, 600]

@@ -1,6 +1,8 @@
 import pandas as pd
 import pytest
 
+from ecosemble.analysis.constraint_sets.claims import _speed
+
 FIGURES = [f"figure_{number}" for number in [1, 2, 3, 4, "s1", "s2", "s3", "s4", "s5"]]
 
 
@@ -19,9 +21,18 @@ def test_the_smoke_run_draws_every_figure_and_accounts_for_every_member(smoke):
 
 
 @pytest.mark.parametrize(
+    ("particles", "verdicts"), [(50_000, ["reproduced", "differs"]), (500, ["not checkable"] * 2)]
+)
+def test_the_adaptive_gain_is_judged_only_at_the_paper_s_size(particles, verdicts):
+    index = pd.MultiIndex.from_product([["set_3", "set_4"], ["smc", "adaptive_smc"]])
+    runs = pd.DataFrame({"seconds": [2, 1, 2, 1], "particles": particles}, index)
+    assert [claim.verdict for claim in _speed(runs)] == verdicts
+
+
+@pytest.mark.parametrize(
     ("change", "message"),
     [
-        ("{populations: {Dingos: [1, 2]}}", "no species 'Dingos'. Did you mean 'Dingo'?"),
+        ("{abundance: {Dingos: [1, 2]}}", "no species 'Dingos'. Did you mean 'Dingo'?"),
         ("{rates: [30, null]}", "'Dingo' cannot change at a rate between 30 and inf"),
     ],
 )

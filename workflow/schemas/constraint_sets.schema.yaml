@@ -55,7 +55,7 @@ $defs:
   system:
     type: object
     additionalProperties: false
-    required: [prior, period, populations, rates, initial]
+    required: [prior, period, abundance, rates, initial]
     properties:
       prior:
         type: object
@@ -65,7 +65,7 @@ $defs:
           growth: {$ref: "#/$defs/prior"}
           strength: {$ref: "#/$defs/prior"}
       period: {$ref: "#/$defs/time"}
-      populations: {$ref: "#/$defs/ranges"}
+      abundance: {$ref: "#/$defs/ranges"}
       rates: {$ref: "#/$defs/ranges"}
       initial: {$ref: "#/$defs/ranges"}
   prior:

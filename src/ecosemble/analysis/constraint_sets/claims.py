@@ -16,7 +16,7 @@ _NOT_RUN = "the runs that it needs are switched off at this scale"
 
 
 def timing_table(runs: pd.DataFrame) -> pd.DataFrame:
-    """SMC's work grows in proportion to its particles, so a smaller run gives an estimate for 50,000."""
+    """A smaller run is scaled to 50,000 by its particles. That is too low where so few cannot mix."""
     table = runs[runs["series"] != "repeat"].copy()
     scales = table["sampler"] != "gibbs"
     full = table["models"] == published.MODELS
@@ -177,6 +177,10 @@ def _speed(runs: pd.DataFrame) -> Iterator[Claim]:
             continue
         each = runs["seconds"] / runs["particles"]
         ours = each[name, "smc"] / each[name, "adaptive_smc"]
+        if runs.loc[[(name, "smc"), (name, "adaptive_smc")], "particles"].min() < published.MODELS:
+            reason = f"the gain depends on the number of particles, and the paper has {published.MODELS:,}"
+            yield not_checkable(id, statement, published=round(gain, 1), reproduced=ours, reason=reason)
+            continue
         yield judged(
             id,
             statement,

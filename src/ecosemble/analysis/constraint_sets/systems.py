@@ -20,12 +20,12 @@ def constraints_of(system: Settings, parts: Sequence[str]) -> Constraints:
     timed = on_trajectories(parts)
     return Constraints(
         positive="positive_equilibrium" in parts,
-        equilibrium=system["populations"] if "bounded_equilibrium" in parts else None,
+        equilibrium=system["abundance"] if "bounded_equilibrium" in parts else None,
         stable="stable_equilibrium" in parts,
-        abundance=system["populations"] if "bounded_trajectories" in parts else None,
+        abundance=system["abundance"] if "bounded_trajectories" in parts else None,
         rates=system["rates"] if "bounded_rates" in parts else None,
         period=system["period"] if timed else None,
-        initial=(system["initial"] or system["populations"]) if timed else None,
+        initial=(system["initial"] or system["abundance"]) if timed else None,
     )
 
 
@@ -35,7 +35,7 @@ def initial_limits(network: Network, system: Settings) -> Limits:
 
 
 def population_limits(network: Network, system: Settings) -> Limits:
-    return limits_of(system["populations"], network, "populations", 0.0)
+    return limits_of(system["abundance"], network, "abundance", 0.0)
 
 
 def describe_set(parts: Sequence[str]) -> str:
