@@ -28,6 +28,7 @@ CPUS = 2
 # The job that is stopped: it takes some seconds, in many levels.
 STOPPED_LOG = RESULTS / "logs/sample_case/phillip_island_smc.log"
 STOPPED_COMMENT = "rule_sample_case_wildcards_phillip_island_smc"
+RETRY_LIMIT = "20:00"  # twice the minutes of its rule
 SHORT_TARGETS = [
     RESULTS / "case_studies/ensembles/phillip_island/smc.h5",
     RESULTS / "case_studies/ensembles/semiarid/rejection.h5",
@@ -76,7 +77,7 @@ def trial(short):
         with snakemake(local, [*targets, "--cores", 1], os.environ):
             with snakemake(cluster, [*targets, *THROUGH_SLURM], environment) as running:
                 stop_a_job(slurm, cluster, running, by_time_limit=not short)
-            check_retry(slurm, cluster)
+            check_retry(slurm, cluster, by_time_limit=not short)
         say(f"All {compare(cluster / RESULTS, local / RESULTS)} files of samples equal the local run's.")
     say("SLURM is stopped, and its folder removed.")
 
@@ -128,11 +129,14 @@ def stop_a_job(slurm, folder, running, by_time_limit):
     slurm.check_loopback()
 
 
-def check_retry(slurm, folder):
+def check_retry(slurm, folder, by_time_limit):
     tried = attempts(slurm)
     story = ", then ".join(f"{state} ({limit}, {memory})" for _, state, limit, memory in tried)
-    if len(tried) != 2 or tried[0][3] == tried[1][3]:
-        raise TrialError(f"The stopped job was not retried once with more memory: {story}.")
+    # Stopping a job overwrites its time limit, so the retry's is held to the rule's.
+    if len(tried) != 2 or tried[0][3] == tried[1][3] or tried[1][2] != RETRY_LIMIT:
+        raise TrialError(f"The stopped job was not retried once with more memory and time: {story}.")
+    if by_time_limit and tried[0][1] != "TIMEOUT":
+        raise TrialError(f"The stopped job did not end at its time limit: {story}.")
     if "Resuming from the checkpoint" not in (logged := (folder / STOPPED_LOG).read_text()):
         raise TrialError(f"The stopped job began afresh, and not from its checkpoint. Its log:\n{logged}")
     if left := list((folder / CHECKPOINTS).iterdir()):

@@ -39,6 +39,34 @@ def test_a_killed_run_resumes_and_equals_an_unbroken_one(smoke, snakemake, check
     assert not list((tmp_path / CHECKPOINTS).iterdir())
 
 
+@pytest.mark.parametrize(("seed", "content", "resumes"), [(0, "a", True), (1, "a", False), (0, "b", False)])
+def test_a_job_resumes_only_with_the_same_params_and_inputs(tmp_path, seed, content, resumes):
+    script = """
+import sys
+from types import SimpleNamespace
+from snakemake.iocontainers import Params
+from ecosemble.pipeline.job import resumable_job
+from ecosemble.resuming import resumable
+
+params = Params(fromdict={"seed": sys.argv[1]})
+request = SimpleNamespace(input=["input"], output=["out"], log=["log"], params=params, wildcards=[])
+with resumable_job(request), resumable("runs", start=list) as checkpoint:
+    checkpoint.state.append(1)
+    checkpoint.reached()
+    sys.exit(10 + len(checkpoint.state))
+"""
+
+    def runs_so_far(seed, content):
+        (tmp_path / "input").write_text(content)
+        command, environment = (
+            [sys.executable, "-c", script, str(seed)],
+            os.environ | {INTERVAL_VARIABLE: "0"},
+        )
+        return subprocess.run(command, cwd=tmp_path, env=environment).returncode - 10
+
+    assert (runs_so_far(0, "a"), runs_so_far(seed, content)) == (1, 1 + resumes)
+
+
 def test_a_damaged_cache_file_is_named_and_the_advice_works(smoke, snakemake, checkout, tmp_path):
     ensembles, target = "case_studies/ensembles/semiarid", "results/smoke/case_studies/summaries/semiarid.h5"
     source = smoke("case_studies") / ensembles
