@@ -21,7 +21,7 @@ class Sloppiness:
     eigenvalues: Floats
     exponents: Floats
 
-    def formula(self, index: int, smallest: float = 0.2, most: int = 6) -> str:
+    def formula(self, index: int, *, smallest: float = 0.2, most: int = 6) -> str:
         """For example 'r[Turf algae] · r[Macroalgae]^-0.6'.
 
         Exponents below `smallest` in size are left out. Factors beyond the `most` largest become '…'.

@@ -19,7 +19,9 @@ examples:
   ecosemble run --config scale=smoke            a quick trial
   ecosemble run archive                         pack the results for `ecosemble redraw`
   ecosemble run --profile slurm                 on a cluster
-  ecosemble run --list-target-rules             the targets
+
+targets: all, figures, archive, studies (your own), case_studies, random_networks, constraint_sets,
+         diversity_stability, atn_recovery, multi_simulator
 
 `snakemake --help` lists Snakemake's arguments."""
 

@@ -1,6 +1,6 @@
 """An ensemble of models of one network, and the record of how it was sampled."""
 
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ class Ensemble:
     """Each array has a row per member. Neighbouring members may be related, so thin evenly: `[::k]`."""
 
     network: Network
+    _: KW_ONLY
     growth: Floats
     links: Floats  # signed strengths, in the order of `link_index`
     equilibrium: Floats | None
