@@ -40,6 +40,7 @@ SMALL = {
 # These need an install, a finished run or a cluster, so the file that sets that up runs their like.
 TESTED_IN = {
     "pip ": "pipeline/test_install.py",
+    "mkdir -p config": "pipeline/test_install.py",
     "ecosemble redraw": "pipeline/test_archive.py",
     "snakemake --report": "pipeline/test_review.py",
 }

@@ -15,6 +15,7 @@ from packaging.requirements import Requirement
 
 import ecosemble
 from ecosemble.cli.run import with_profiles_found
+from ecosemble.study.reading import read_study
 
 
 def snapshot(folder):
@@ -42,6 +43,15 @@ def test_the_wheel_carries_the_whole_pipeline(install, project):
         files = [f for f in (project / part).rglob("*") if f.is_file() and "__pycache__" not in f.parts]
         assert [f for f in files if not (bundled / f.relative_to(project)).is_file()] == []
     assert (bundled.parent / "pages" / "templates" / "report.html").is_file()
+
+
+def test_the_manual_s_command_copies_the_examples(install, project, tmp_path):
+    page = (project / "docs" / "install.md").read_text(encoding="utf-8")
+    (line,) = (line for line in page.splitlines() if line.startswith("mkdir"))
+    environment = {"PATH": f"{install / 'bin'}:{os.defpath}", "PYTHONDONTWRITEBYTECODE": "1"}
+    subprocess.run(["bash", "-c", line], cwd=tmp_path, env=environment, check=True)
+    assert len(read_study(tmp_path / "config/examples/dingo.yaml").candidates) == 3
+    assert (tmp_path / "config/examples/dingo.yaml").stat().st_mode & 0o200
 
 
 def test_it_runs_in_the_current_folder_with_the_config_found_there(install, tmp_path):
