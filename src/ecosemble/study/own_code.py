@@ -51,7 +51,8 @@ def _imported(file: Path, tree: ast.Module, folder: Path) -> Iterator[Path]:
 def load_function(files: tuple[Path, ...], name: str, code: str) -> Callable[..., Any]:
     """The function of this name in the first file. `code` is here so that edited files are run again."""
     file = files[0]
-    _forget(set(map(str, files[1:])))
+    if imported := set(map(str, files[1:])):
+        _forget(imported)
     spec = importlib.util.spec_from_loader(f"_ecosemble_growth_{abs(hash((file, code)))}", None)
     assert spec is not None
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
@@ -71,7 +72,8 @@ def load_function(files: tuple[Path, ...], name: str, code: str) -> Callable[...
 
 def _forget(files: set[str]) -> None:
     """Have Python import these files afresh, with the packages that hold them."""
-    homes = {name: getattr(module, "__dict__", {}).get("__file__") for name, module in sys.modules.items()}
+    loaded = sys.modules.copy()  # A look at a lazy module can import others.
+    homes = {name: getattr(module, "__dict__", {}).get("__file__") for name, module in loaded.items()}
     packages = {name.partition(".")[0] for name, file in homes.items() if file in files}
     for name in homes:
         if name.partition(".")[0] in packages - {"__main__", "ecosemble"}:
