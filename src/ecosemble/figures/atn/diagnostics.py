@@ -36,6 +36,7 @@ def loss_figure(fits: dict[str, Fits]) -> Drawn:
                 )
             axes.set(title=f"{NAMES[method]}: {data_set_label(name)}", ylim=(low, high))
             axes.ticklabel_format(useOffset=False)
+            axes.locator_params(axis="x", nbins=5)  # Fifty calls make the labels five digits wide.
             columns = {
                 "data_set": name,
                 "method": method,
