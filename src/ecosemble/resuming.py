@@ -78,10 +78,12 @@ class Checkpoint(Generic[State]):
         A `long_step` ran beside others, for as long as the loop has, so it is saved even soon after another.
         """
         self._next_step()
+        if self._job is None:
+            return
+        if not (self.due or (long_step and clock() - self._began[0] >= self._job.interval)):
+            return
         started = time.perf_counter()
         spent = clock() - self._began[0], cpu_clock() - self._began[1]
-        if self._job is None or not (self.due or (long_step and spent[0] >= self._job.interval)):
-            return
         if self._job.store.save(self._name, (self.state, self._step, *spent)):
             for name in self._saved - {self._name}:
                 self._job.store.remove(name)
