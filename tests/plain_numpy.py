@@ -39,3 +39,8 @@ def same_distribution(values, effective_size, reference, alarm=1e-3):
     distances = stats.ks_2samp(values, reference, axis=0, method="asymp").statistic
     limit = np.sqrt(0.5 * np.log(2 * values.shape[1] / alarm) * (1 / effective_size + 1 / len(reference)))
     return (distances < limit).all()
+
+
+def promised_size(size, sampler):
+    """The effective size that a test demands. It is fixed here, so that worse mixing cannot widen a limit."""
+    return size if sampler == "rejection" else size / 8

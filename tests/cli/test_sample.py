@@ -25,7 +25,7 @@ def test_the_file_has_its_documented_layout(capsys):
         assert file["link_index"][()].tolist() == [[0, 0], [0, 1], [1, 0], [1, 1]]
         for name in ("growth", "links", "equilibrium"):
             np.testing.assert_array_equal(file[name], getattr(expected, name))
-        assert (file.attrs["format_version"], file.attrs["seed"], file.attrs["warning"]) == (1, 7, "")
+        assert (file.attrs["format_version"], file.attrs["seed"], file.attrs["warning"]) == (2, 7, "")
         assert file.attrs["acceptance_rate"] == expected.acceptance_rate
         assert {"settings", "package_version"} <= set(file.attrs)
     loaded = load_ensemble("new/out.h5")

@@ -15,7 +15,7 @@ from constrained_cases import (
     plain_chain_rejection,
     sides,
 )
-from plain_numpy import feasible_and_stable, plain_rejection, same_distribution
+from plain_numpy import feasible_and_stable, plain_rejection, promised_size, same_distribution
 
 from ecosemble import Constraints, Network, SamplingError, load_ensemble, sample_constrained, save_ensemble
 
@@ -57,9 +57,10 @@ def semiarid(number, seed=0):
 def test_every_sampler_matches_plain_rejection(number, sampler):
     ensemble = sample_constrained(CHAIN, CHAIN_SETS[number], 4000, sampler=sampler, growth=GROWTH)
     reference = plain_members(number)
-    assert same_distribution(columns(ensemble), ensemble.diagnostics.smallest_ess, reference)
+    assert same_distribution(columns(ensemble), promised_size(4000, sampler), reference)
     error = np.hypot(ensemble.acceptance_error, len(reference) ** 0.5 / DRAWS[number])
     assert ensemble.acceptance_rate == pytest.approx(len(reference) / DRAWS[number], abs=4 * error)
+    assert error < 0.25 * ensemble.acceptance_rate
 
 
 @pytest.mark.parametrize("number", CHAIN_SETS)
@@ -90,9 +91,10 @@ def test_gibbs_matches_rejection_under_other_combinations(constraints):
         sample_constrained(CHAIN, constraints, 20_000, sampler=sampler, growth=GROWTH)
         for sampler in ("gibbs", "rejection")
     )
-    assert same_distribution(columns(ours), ours.diagnostics.smallest_ess, columns(exact))
+    assert same_distribution(columns(ours), promised_size(20_000, "gibbs"), columns(exact))
     error = np.hypot(ours.acceptance_error, exact.acceptance_error)
     assert ours.acceptance_rate == pytest.approx(exact.acceptance_rate, abs=4 * error)
+    assert error < 0.15 * exact.acceptance_rate
     feasible, stable = feasible_and_stable(ours.matrices(), ours.growth)
     # In a food chain, the feasible equilibria are the stable ones.
     assert (feasible & stable).all() == (ours.equilibrium is not None)
@@ -112,7 +114,7 @@ def test_members_meet_their_limits_when_scipy_integrates_them(number):
 def test_two_semiarid_runs_of_set_4_agree():
     first, second = semiarid(4), semiarid(4, seed=1)
     assert first.sampler == "gibbs"
-    noise = sum(1 / one.diagnostics.smallest_ess for one in (first, second)) - 1 / len(second)
+    noise = 2 / promised_size(len(first), "gibbs") - 1 / len(second)
     assert same_distribution(columns(first), 1 / noise, columns(second))
     assert abs(first.acceptance_rate - second.acceptance_rate) < 4 * np.hypot(
         first.acceptance_error, second.acceptance_error

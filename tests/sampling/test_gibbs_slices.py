@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from plain_numpy import feasible_and_stable, matrices_of, plain_rejection, same_distribution
+from plain_numpy import feasible_and_stable, matrices_of, plain_rejection, promised_size, same_distribution
 
 from ecosemble import Network
 from ecosemble.network.may import may_network
@@ -39,7 +39,7 @@ def test_slices_match_plain_rejection(signs, growth, lower, upper):
     target = target_of(signs, growth, np.full(size, lower, float), np.full(size, upper, float))
     draws = sample_by_gibbs(target, 20_000, 0, always_slice=True)
     assert draws.settings["slicing"]
-    assert same_distribution(with_equilibria(target, draws), draws.diagnostics.smallest_ess, expected)
+    assert same_distribution(with_equilibria(target, draws), promised_size(20_000, "gibbs"), expected)
     rate = len(expected) / DRAWS
     assert abs(draws.acceptance_rate - rate) < 4 * np.hypot(draws.acceptance_error, (rate / DRAWS) ** 0.5)
 
@@ -52,7 +52,7 @@ def test_a_hard_network_turns_to_slices_and_matches_rejection():
     assert feasible_and_stable(matrices_of(signs, draws.parameters[:, 9:]), draws.parameters[:, :9])[1].all()
     assert ((target.prior.low <= draws.parameters) & (draws.parameters <= target.prior.high)).all()
     found, expected = with_equilibria(target, draws), with_equilibria(target, exact)
-    assert same_distribution(found, draws.diagnostics.smallest_ess, expected)
+    assert same_distribution(found, promised_size(4000, "gibbs"), expected)
     error = np.hypot(draws.acceptance_error, exact.acceptance_error)
     assert abs(draws.acceptance_rate - exact.acceptance_rate) < 4 * error
 

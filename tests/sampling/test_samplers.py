@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from plain_numpy import equilibria_of, feasible_and_stable, plain_rejection, same_distribution
+from plain_numpy import equilibria_of, feasible_and_stable, plain_rejection, promised_size, same_distribution
 
 from ecosemble import InputError, Network, SamplingError, sample
 from ecosemble.sampling.coexistence import Coexistence
@@ -52,8 +52,7 @@ def test_a_sampler_matches_plain_rejection(web, sampler):
     assert len(ensemble) == 10_000
     assert_members_are_valid(ensemble, growth)
     found = np.hstack([ensemble.parameters, ensemble.equilibrium])
-    assert ensemble.diagnostics.smallest_ess > 300
-    assert same_distribution(found, ensemble.diagnostics.smallest_ess, expected)
+    assert same_distribution(found, promised_size(10_000, sampler), expected)
     assert abs(ensemble.acceptance_rate - rate) < 4 * np.hypot(
         ensemble.acceptance_error, (rate / DRAWS) ** 0.5
     )
@@ -83,7 +82,7 @@ def test_limits_on_the_equilibrium_match_plain_rejection(sampler):
     draws = draw(target, 10_000, sampler, 0, None, None)
     found = np.hstack([draws.parameters, target.outcomes(draws.parameters, None)])
     assert ((lower < found[:, -3:]) & (found[:, -3:] < upper)).all()
-    assert same_distribution(found, draws.diagnostics.smallest_ess, expected)
+    assert same_distribution(found, promised_size(10_000, sampler), expected)
 
 
 @settings(max_examples=15)

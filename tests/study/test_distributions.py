@@ -8,6 +8,7 @@ import plain_study as plain
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from plain_numpy import promised_size
 from plain_study import SIGNS, chosen, draw_prior, flat, linear_coexistence, run_together
 from scipy.stats import ks_2samp
 
@@ -26,7 +27,7 @@ def sampled(web, size=SIZE, threads=None, **settings):
 
 def assert_matches(ensemble, own, expected, rate, draws):
     ours = np.hstack([ensemble.parameters, *(ensemble.extra[name] for name in own), ensemble.extra["today"]])
-    noise = 1 / len(expected) + 1 / ensemble.diagnostics.smallest_ess
+    noise = 1 / len(expected) + 1 / promised_size(len(ensemble), ensemble.sampler)
     # Chance passes this limit once in a thousand comparisons. It must be tight enough to mean something.
     limit = np.sqrt(0.5 * np.log(2 * ours.shape[1] / 1e-3) * noise)
     assert limit < 0.13

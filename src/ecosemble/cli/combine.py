@@ -18,6 +18,7 @@ from ecosemble.inference.simulators.nuts import Effort
 from ecosemble.inference.simulators.posterior_file import write_posterior
 from ecosemble.inference.simulators.study import Study, read_study
 from ecosemble.progress import log
+from ecosemble.sampling.diagnostics import LEAST_ESS
 from ecosemble.storage.atomic import check_writable
 from ecosemble.storage.csv_tables import write_table
 
@@ -73,6 +74,8 @@ def run(options: argparse.Namespace) -> None:
     convergence = fit.convergence
     if not convergence.converged:
         log.warning(f"{convergence}. Do not rely on these results: raise --draws or --extensions.")
+    elif min(convergence.bulk_ess, convergence.tail_ess) < LEAST_ESS:
+        log.warning(f"{convergence}. With an ESS below {LEAST_ESS} the intervals are rough: raise --draws.")
     if convergence.divergences > _TOLERATED_DIVERGENCES * convergence.draws:
         log.warning(
             f"{convergence.divergences} draws diverged, which can bias the answers. Raise --target-accept."

@@ -62,6 +62,7 @@ class Ensemble:
             f"{len(self):,} models of {self.network.size} species, by {self.sampler}\n"
             f"acceptance rate {self.acceptance_rate:.3g} ± {self.acceptance_error:.2g}, "
             f"from {self.evaluations:,} evaluations\n"
-            f"largest R-hat {checks.largest_rhat:.3f}, smallest ESS {checks.smallest_ess:,.0f}, "
+            f"largest R-hat {checks.largest_rhat:.3f}, smallest ESS {checks.smallest_ess:,.0f} "
+            f"({checks.smallest_tail_ess:,.0f} in the tails), "
             f"duplicates {checks.duplicates:.1%}, over {checks.replicates} independent replicates"
         )

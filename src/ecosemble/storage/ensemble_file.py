@@ -1,5 +1,7 @@
 """The ensemble file. docs/ensembles.md describes its layout."""
 
+import numpy as np
+
 from ecosemble.network.network import Network
 from ecosemble.sampling.diagnostics import Diagnostics
 from ecosemble.sampling.ensemble import Ensemble
@@ -7,7 +9,7 @@ from ecosemble.storage.atomic import PathLike
 from ecosemble.storage.hdf5 import read_result, write_result
 
 KIND = "ensemble"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _RECORD = (
     "sampler",
@@ -35,12 +37,13 @@ def save_ensemble(ensemble: Ensemble, path: PathLike) -> None:
         **({} if ensemble.equilibrium is None else {"equilibrium": ensemble.equilibrium}),
         **ensemble.extra,
         "replicate": ensemble.replicate,
-        "diagnostics": {"rhat": checks.rhat, "ess": checks.ess},
+        "diagnostics": {"rhat": checks.rhat, "ess": checks.ess, "tail_ess": checks.tail_ess},
     }
     attributes = {name: getattr(ensemble, name) for name in _RECORD} | {
         "size": len(ensemble),
         "largest_rhat": checks.largest_rhat,
         "smallest_ess": checks.smallest_ess,
+        "smallest_tail_ess": checks.smallest_tail_ess,
         "duplicates": checks.duplicates,
         "replicates": checks.replicates,
         "warning": checks.warning,
@@ -52,6 +55,8 @@ def load_ensemble(path: PathLike) -> Ensemble:
     result = read_result(path, KIND, FORMAT_VERSION)
     arrays, attributes = dict(result.arrays), result.attributes
     del arrays["link_index"]
+    # Format 1 has no tail ESS.
+    arrays["diagnostics"].setdefault("tail_ess", np.full_like(arrays["diagnostics"]["ess"], np.nan))
     checks = {name: attributes[name] for name in ("duplicates", "replicates", "warning")}
     return Ensemble(
         Network(

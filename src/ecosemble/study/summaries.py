@@ -18,6 +18,7 @@ def describe(candidate: Candidate, ensemble: Ensemble) -> dict[str, pd.DataFrame
         "acceptance_error": ensemble.acceptance_error,
         "largest_rhat": checks.largest_rhat,
         "smallest_ess": checks.smallest_ess,
+        "smallest_tail_ess": checks.smallest_tail_ess,
         "duplicates": checks.duplicates,
         "evaluations": ensemble.evaluations,
         "seconds": ensemble.seconds,

@@ -1,5 +1,6 @@
 """Whether a fit can be trusted, by ArviZ's rank-normalised diagnostics."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -17,6 +18,7 @@ class Convergence:
     bulk_ess: float  # the smallest
     divergences: int
     draws: int  # of all chains
+    tail_ess: float = math.nan  # the smallest. Results of release 0.1.0 have none
 
     @property
     def converged(self) -> bool:
@@ -25,8 +27,9 @@ class Convergence:
     def __str__(self) -> str:
         # Rounding must not carry a converged fit up to the limit.
         r_hat = min(self.r_hat, R_HAT_LIMIT - 0.001) if self.converged else self.r_hat
+        tail = "" if math.isnan(self.tail_ess) else f" and tail ESS {self.tail_ess:.0f}"
         numbers = (
-            f"largest R-hat {r_hat:.3f}, smallest bulk ESS {self.bulk_ess:.0f}, "
+            f"largest R-hat {r_hat:.3f}, smallest bulk ESS {self.bulk_ess:.0f}{tail}, "
             f"{self.divergences} of {self.draws} draws divergent"
         )
         return (
@@ -44,7 +47,10 @@ def diagnose(quantities: Iterable[Floats], divergences: int) -> Convergence:
         # Chains that never moved have no R-hat, and have not converged.
         r_hat = np.nan_to_num(array_stats.rhat(series), nan=np.inf, posinf=np.inf)
         ess = np.nan_to_num(array_stats.ess(series))
-    return Convergence(float(r_hat.max()), float(ess.min()), divergences, series[0].size)
+        tail_ess = np.nan_to_num(array_stats.ess(series, method="tail", prob=(0.05, 0.95)))
+    return Convergence(
+        float(r_hat.max()), float(ess.min()), divergences, series[0].size, float(tail_ess.min())
+    )
 
 
 def mean_error(draws: np.ndarray) -> Floats:
