@@ -17,6 +17,7 @@ from timing import begin_table, print_row
 
 from ecosemble import Constraints, Ensemble, load_ensemble
 from ecosemble.analysis.actions import lotka_volterra_simulation, respond
+from ecosemble.analysis.changes import ratio_of
 from ecosemble.numerics.kernels import Bools, Floats
 from ecosemble.sampling.constrained import target_of
 from ecosemble.sampling.prior import Prior, network_prior
@@ -41,7 +42,9 @@ def decreases(ensemble: Ensemble, members: Floats) -> Bools:
     times, factors = np.array([0, at, at + PULSE["read_after"]]), {PULSE["species"]: PULSE["factor"]}
     simulate, replicate = lotka_volterra_simulation(network, models), np.zeros(len(members), int)
     response = respond(network, replicate, simulate, initial, factors, times, at, times[-1], None)
-    return (response.with_action < response.without_action)[:, network.species.index(PULSE["watched"])]
+    return (ratio_of(response.with_action, response.without_action) < 1)[
+        :, network.species.index(PULSE["watched"])
+    ]
 
 
 def walk_on(file: Path) -> None:

@@ -13,7 +13,7 @@ from constrained_cases import (
     sides,
 )
 
-from ecosemble import Constraints, InputError, pulse, sample_constrained
+from ecosemble import Constraints, InputError, pulse, run_study, sample_constrained
 
 TIMES = [0, 0.5, 1, 1.5]
 
@@ -78,3 +78,15 @@ def test_the_dingo_cull_gives_the_independent_shares(number, share):
 def test_bad_actions_are_refused(chain, factors, at, message):
     with pytest.raises(InputError, match=message):
         pulse(chain, [9, 9, 9], factors, TIMES, at=at)
+
+
+def test_a_pulse_and_a_study_agree_and_their_shares_add_up(project):
+    web = project / "config" / "networks" / "semiarid.csv"
+    study = run_study({"network": web, "size": 2000, "actions": {"Cull": {"pulse": {"Dingo": 0.5}}}})
+    (ensemble,), outcomes = study.ensembles.values(), study.tables["outcomes"]
+    table = pulse(ensemble, ensemble.equilibrium, {"Dingo": 0.5}, [0, 10], at=0).table()
+    ours = table[["decrease", "negligible", "increase"]].to_numpy()
+    theirs = outcomes[["chance_of_decline", "chance_of_no_change", "chance_of_rise"]].to_numpy()
+    np.testing.assert_allclose([ours.sum(axis=1), theirs.sum(axis=1)], 1)
+    np.testing.assert_allclose(ours, theirs, atol=0.005)
+    assert table.set_index("species").at["Small vertebrates", "decrease"] == pytest.approx(0.05, abs=0.02)

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ecosemble.analysis.changes import directions, ratio_of
 from ecosemble.analysis.forecast import (
-    TOLERANCE,
     Forecast,
     Tally,
     checked_starts,
@@ -54,8 +54,7 @@ class Response:
     def table(self) -> pd.DataFrame:
         """A row per species: the share of members in which the action lowers it, and the median ratio.
 
-        Shares are of the members `compared`. In `negligible` of them the effect is within the integrator's
-        tolerance, whatever its sign.
+        Shares are of the members `compared`. `decrease`, `negligible` and `increase` add up to 1.
         """
         compared = self.status == OK
         counts = np.bincount(self.status, minlength=3)
@@ -65,11 +64,14 @@ class Response:
         ):
             row = dict.fromkeys(["decrease", "error", "increase", "negligible", "median_ratio"], np.nan)
             if compared.any():
-                row["decrease"], row["error"] = mean_with_error(acted < left, self.replicate[compared])
-                row["increase"] = np.mean(acted > left)
-                row["negligible"] = np.mean(abs(acted - left) <= TOLERANCE * left)
-            if left.any():
-                row["median_ratio"] = float(np.median(acted[left > 0] / left[left > 0]))
+                ratio = ratio_of(acted, left)
+                falls, stays, rises = directions(ratio)
+                row["decrease"], row["error"] = mean_with_error(falls, self.replicate[compared])
+                row |= {
+                    "increase": rises.mean(),
+                    "negligible": stays.mean(),
+                    "median_ratio": np.median(ratio),
+                }
             rows.append({"species": name, **row})
         return pd.DataFrame(rows).assign(
             compared=counts[OK], exploded=counts[EXPLODED], failed=counts[FAILED]

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ecosemble.analysis.changes import directions, ratio_of
 from ecosemble.analysis.forecast import MAX_STEPS, TOLERANCE
 from ecosemble.analysis.influence import rank_links
 from ecosemble.dynamics.integration import EXPLODED, FAILED, OK, Integrator, new_integrator
-from ecosemble.dynamics.interventions import NEGLIGIBLE, Intervention
+from ecosemble.dynamics.interventions import Intervention
 from ecosemble.dynamics.member import Layout, intervene, layout_of
 from ecosemble.dynamics.steady_state import CEILING
 from ecosemble.numerics.kernels import Floats, Ints, lean_kernel
@@ -64,13 +65,11 @@ def weigh_actions(
         shown = today | (released > 0)
         # A newcomer has no counterfactual, so it is compared with the number released.
         ratios, paths = (
-            _ratio(ours[..., shown], (theirs + released)[..., shown])
+            ratio_of(ours[..., shown], (theirs + released)[..., shown])
             for ours, theirs in zip(acted[:2], left[:2], strict=True)
         )
         status = np.where(acted.status == OK, left.status, acted.status)
-        # Rounded, so that a population held at a half is not sometimes just above it.
-        ratios = ratios[status == OK].round(12)
-        ratios[abs(ratios - 1) <= NEGLIGIBLE] = 1.0
+        ratios = ratios[status == OK]
         tables["outcomes"].append(
             _outcomes(action, species, shown, ratios, ensemble.replicate[status == OK], status)
         )
@@ -124,12 +123,6 @@ def _follow_each(
         status[i] = intervene(layout, parameters[i], intervention, today[i], integrator, times, paths[i])
 
 
-def _ratio(acted: Floats, left: Floats) -> Floats:
-    """A population too small for floating point in both futures counts as unchanged."""
-    with np.errstate(all="ignore"):
-        return np.where(acted == left, 1.0, np.minimum(acted / left, 1e100))
-
-
 def _outcomes(
     action: Action, species: np.ndarray, shown: np.ndarray, ratios: Floats, replicate: Ints, status: Ints
 ) -> pd.DataFrame:
@@ -142,15 +135,15 @@ def _outcomes(
             "acted on": done.managed(),
         }
         row = {"species": species[i], "role": next((role for role, has in roles.items() if has[i]), "")}
-        events = {"decline": ratio < 1, "halving": ratio <= 0.5, "rise": ratio > 1}
+        falls, stays, rises = directions(ratio)
+        events = {"decline": falls, "halving": ratio <= 0.5, "rise": rises, "no_change": stays}
         for name, happened in events.items():
             row[f"chance_of_{name}"], row[f"chance_of_{name}_error"] = _chance(happened, replicate)
         row["median_change"], row["median_change_error"] = _median(ratio - 1, replicate)
         row["low_change"], row["high_change"] = (
             np.quantile(ratio - 1, (0.025, 0.975)) if len(ratio) else (np.nan,) * 2
         )
-        declined = events["decline"]
-        row["median_decline"], row["median_decline_error"] = _median(1 - ratio[declined], replicate[declined])
+        row["median_decline"], row["median_decline_error"] = _median(1 - ratio[falls], replicate[falls])
         rows.append(row)
     counts = np.bincount(status, minlength=3)
     table = pd.DataFrame(rows).assign(compared=counts[OK], exploded=counts[EXPLODED], failed=counts[FAILED])

@@ -29,7 +29,7 @@ from ecosemble.sampling.ensemble import Ensemble
 from ecosemble.sampling.prior import network_prior
 from ecosemble.sampling.smc import BUDGET_PER_PARTICLE
 from ecosemble.sampling.target import evenly_spaced
-from ecosemble.tables.settings import Settings
+from ecosemble.tables.yaml_files import Settings
 
 Tables = dict[str, pd.DataFrame]
 

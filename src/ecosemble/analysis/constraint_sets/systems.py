@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from ecosemble.errors import InputError
 from ecosemble.network.network import Network
 from ecosemble.sampling.constraints import Constraints, Limits, check_constraints, limits_of, species_index
-from ecosemble.tables.settings import Settings
+from ecosemble.tables.yaml_files import Settings
 
 _ON_TRAJECTORIES = {"bounded_trajectories", "bounded_rates"}
 
