@@ -116,9 +116,9 @@ class Dense:
                 data.append(values[given])
                 noise.append(source.covariance[np.ix_(given, given)])
         if p.reference_year is not None:
-            rows.append(relative)
-            data.append(np.zeros(species))
-            noise.append(np.identity(species))
+            rows += [relative, truth[p.reference_year - years[0]]]
+            data.append(np.zeros(2 * species))
+            noise += [np.identity(species), np.zeros((species, species))]
         rows, self.data = np.vstack(rows), np.concatenate(data)
         self.data_covariance = rows @ rows.T + linalg.block_diag(*noise)
         gain = np.linalg.solve(self.data_covariance, rows).T

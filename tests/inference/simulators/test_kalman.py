@@ -50,7 +50,8 @@ def test_the_smoother_draws_from_the_dense_posterior(frozen):
     draws = np.hstack([drawn[name].reshape(count, -1) for name in dense.states])
     rows = np.vstack([state.reshape(-1, state.shape[-1]) for state in dense.states.values()])
     covariance = rows @ dense.covariance @ rows.T
-    sd = np.sqrt(np.diag(covariance))
+    sd = np.sqrt(np.diag(covariance).clip(min=1e-8))
+    assert (drawn["truth"][:, 2] == 0).all() == frozen, "the reference year's truth is 0 by definition"
     assert np.abs((draws.mean(axis=0) - rows @ dense.mean) / sd).max() < 4.5 / count**0.5
     assert np.abs((np.cov(draws.T) - covariance) / np.outer(sd, sd)).max() < 6 / count**0.5
 

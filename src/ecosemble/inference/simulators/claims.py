@@ -170,7 +170,7 @@ def recovered_truth(forecast: Forecast, year: int = 2050) -> pd.DataFrame:
             f"known_{year}": known[now],
             f"low_{year}": low[now],
             f"high_{year}": high[now],
-            "share_of_years_covered": np.mean((low < known) & (known < high), axis=0),
+            "share_of_years_covered": np.delete((low < known) & (known < high), then, axis=0).mean(axis=0),
             "converged": forecast.convergence.converged,
         }
     )

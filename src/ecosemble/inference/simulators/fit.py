@@ -47,6 +47,7 @@ class Fit:
 def fit_ensemble(evidence: Evidence, priors: Priors, effort: Effort, seed: int, threads: int | None) -> Fit:
     model = EnsembleModel(evidence, priors)
     years = np.unique(np.linspace(0, len(model.years) - 1, _DIAGNOSED_YEARS).astype(int))
+    years = years[model.years[years] != model.parameters.reference_year]
     dimensions = STATE_DIMENSIONS | {name: names for name, (_, names) in model.tape.reported.items()}
 
     def summarise(chains: Chains) -> tuple[Fit, Convergence]:

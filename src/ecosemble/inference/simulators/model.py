@@ -89,9 +89,11 @@ class EnsembleModel:
     def _named(self, paths: Floats) -> dict[str, Floats]:
         at = self._slots
         truth, long_term = paths[:, :, at.truth], paths[:, 0, at.shared_long_term]
+        year = self.parameters.reference_year
+        if year is not None:
+            truth[:, year - self.years[0]] = 0.0  # The smoother leaves it within a millionth of that.
         relative = truth - paths[:, :, at.shared_short_term]
         individual = paths[:, :, at.offsets] + paths[:, :, at.individual_short_term]
-        year = self.parameters.reference_year
         return {
             "truth": truth,
             "consensus": relative - long_term[:, None],

@@ -40,6 +40,6 @@ def _r_tables(file: Path) -> dict[str, Table]:
         if frame is None or not hasattr(frame, "itertuples"):
             raise InputError(f"{file} holds no table named {name}. {CURE}")
         rows = [[str(cell) for cell in row] for row in frame.itertuples()]
-        lines = list(range(1, len(rows) + 1))
-        tables[name] = Table(Path(f"{file}, {name}"), ["", *map(str, frame.columns)], rows, lines, 0, "")
+        header, lines = ["", *map(str, frame.columns)], list(range(1, len(rows) + 1))
+        tables[name] = Table(Path(f"{file}, {name}"), header, rows, lines, 0, "", list(range(len(header))))
     return tables

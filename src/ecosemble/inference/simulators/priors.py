@@ -43,7 +43,7 @@ class Parameters:
     individual_covariance: Terms
     individual_persistence: Terms
     freezing: Freezing | None = None
-    # With a truth that is relative to this year, y − η in that year is the paper's δ, and is N(0, I).
+    # The truth is relative to this year, and so is 0 in it. y − η in that year is the paper's δ, N(0, I).
     reference_year: int | None = None
 
     def report(self, tape: Tape) -> None:

@@ -20,6 +20,8 @@ from ecosemble.inference.simulators.system import CONTRAST, Dynamics, Measuremen
 from ecosemble.inference.simulators.tape import Tape, Terms, exp, log, softplus
 from ecosemble.numerics.kernels import Floats, Ints
 
+# The variance of a datum that holds by definition. The filter needs one above 0.
+EXACT = 1e-12
 # A frozen contrast has no variance left, so each gets this share of its output's own error variance.
 _CONTRAST_NOISE = 1e-4
 # The log of the ratio beyond which a sum hardly feels its smaller species.
@@ -125,6 +127,7 @@ def _blocks(tape: Tape, evidence: Evidence, parameters: Parameters, at: Slots, y
     species = range(len(evidence.species))
     relative = [{at.truth[j]: 1.0, at.shared_short_term[j]: -1.0} for j in species]
     if year == parameters.reference_year:
+        yield _Block([_Row({at.truth[j]: 1.0}, 0.0, 0) for j in species], EXACT * np.identity(len(species)))
         yield _Block([_Row(weights, 0.0, 0) for weights in relative], np.identity(len(species)))
     seen = [[{at.truth[j]: 1.0} for j in species]] + [
         [relative[j] | {offset[j]: 1.0, short_term[j]: 1.0} for j in species]

@@ -14,8 +14,9 @@ from ecosemble.inference.simulators.priors import GeneralPriors
 from ecosemble.inference.simulators.questions import Question, default_questions, parse_question
 from ecosemble.inference.simulators.source_tables import match_names, pool_runs, read_covariance, read_series
 from ecosemble.storage.atomic import PathLike
-from ecosemble.tables.settings import Settings, checked, read_yaml
+from ecosemble.tables.settings import checked
 from ecosemble.tables.table import Table, read_table
+from ecosemble.tables.yaml_files import Settings, read_yaml
 
 _TEXT = {"type": "string", "minLength": 1}
 _NAMES = {"type": "array", "items": _TEXT, "description": "Give a list of names, such as [Sole, Plaice]."}
