@@ -36,6 +36,12 @@ def project():
 
 
 @pytest.fixture(scope="session")
+def cases(project):
+    """Small invented inputs, each of a kind that was once read or answered wrongly."""
+    return project / "tests" / "cases"
+
+
+@pytest.fixture(scope="session")
 def shared_data(project):
     folder = project.parent / "shared" / "data"
     if not folder.is_dir():

@@ -36,7 +36,7 @@ def study_file(tmp_path):
         ("priors: {species: {Fx: {growth: 1}}}", "no species 'Fx'. Did you mean 'Fox'"),
         ("priors: {links: [{from: Fox, to: Grass, presence: 0.5}]}", "'Fox' has no effect on 'Grass'"),
         ("priors: {links: [{from: Fox, to: Rabbit, presence: 50}]}", "a chance above 0 and up to 1"),
-        ("actions: {A: {eradicate: no}}", "in quotes"),
+        ("actions: {A: {eradicate: 1.5}}", "in quotes"),
         ("actions: {A: {eradicate: Fox, control: {fox: 0.1}}}", "'Fox' is acted on twice"),
         ("actions: {A: {pulse: {Fox: 1}}}", "actions.A: nothing is done"),
         ("actions: {A: {control: {Fox: 20%}}}", "0.2 leaves a fifth"),
@@ -59,7 +59,7 @@ def study_file(tmp_path):
         ("priors: {presence: 0.3}", "marks no link as uncertain"),
         ("model: bimler_baker\npriors: {species: {Fox: {growth: [-1, 0]}}}", "Fox cannot persist"),
         ("sampler: adaptive_smc", "adaptive_smc takes only"),
-        ("# " + "x" * 10**6, "the limit of a study file"),
+        ("# " + "x" * 10**6, "the limit of a YAML file"),
     ],
     ids=lambda value: value[:40],
 )

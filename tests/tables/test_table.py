@@ -3,7 +3,7 @@ import math
 import pytest
 
 from ecosemble.errors import InputError
-from ecosemble.tables.settings import checked, read_yaml
+from ecosemble.tables.settings import checked
 from ecosemble.tables.table import read_table
 
 SCHEMA = {
@@ -48,8 +48,22 @@ def test_bad_settings_are_placed(settings, message):
         checked(settings, SCHEMA, "f")
 
 
-@pytest.mark.parametrize("text", ["a: 1\na: 2\n", "a: 1\n\tb: 2\n"])
-def test_bad_yaml_is_placed(tmp_path, text):
-    (tmp_path / "s.yaml").write_text(text)
-    with pytest.raises(InputError, match=r"s\.yaml, line 2"):
-        read_yaml(tmp_path / "s.yaml")
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("t;x\n1;1,145\n2;0.5\n3;0.25\n", "line 2, column 'x': '1,145' could be"),
+        ("t;x\n1;1,145\n2;0.5\n3;0,25\n", "line 3, column 'x': '0.5' has another decimal mark"),
+        ('t,x\n1,2\n"3,4\n5,6\n7,8\n', "line 3: .*close any open quote"),
+        ("t,x,y\n1,2\n3,4\n5,6\n", "line 1: the header has 3 cells"),
+        ("t,x\n1,2\n3,4,,,check\n5,6\n7,8\n", "line 3: 'check' lies past"),
+        ("t,,,x\n1,,a,2\n", "line 2, column 3"),
+    ],
+)
+def test_the_cell_at_fault_is_the_one_named(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        numbers(tmp_path, text)
+
+
+def test_one_typo_is_blamed_and_not_the_good_cell(cases):
+    with pytest.raises(InputError, match="line 5, column 'Algae': '0,36'"):
+        read_table(cases / "one_typo.csv").number(1, 1)

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import yaml
 
 from ecosemble.notation import printed
 from ecosemble.pages.render import render_page
@@ -15,7 +14,7 @@ from ecosemble.pipeline.papers import Paper, label, paper_order
 from ecosemble.pipeline.run_record import now, versions
 from ecosemble.storage.atomic import PathLike
 from ecosemble.storage.csv_tables import load_table
-from ecosemble.tables.settings import read_yaml
+from ecosemble.tables.yaml_files import as_yaml, read_yaml
 
 VERDICTS = ["reproduced", "differs", "not checkable"]
 
@@ -80,7 +79,7 @@ def write_report(
         ],
         scale=settings.pop("scale"),
         seed=settings.pop("seed"),
-        settings={key: _as_yaml(value) for key, value in settings.items() if value},
+        settings={key: as_yaml(value) for key, value in settings.items() if value},
         finished=made_with.pop("finished"),
         made_with=made_with,
         written=now(),
@@ -89,10 +88,6 @@ def write_report(
         untimed=int(times["jobs"].sum() - times["jobs_timed"].sum()),
         minutes=times["seconds"].sum() / 60,
     )
-
-
-def _as_yaml(settings: Any) -> str:
-    return yaml.safe_dump(settings, sort_keys=False, default_flow_style=None, allow_unicode=True, width=110)
 
 
 def _shown(table: pd.DataFrame) -> dict[str, Any]:

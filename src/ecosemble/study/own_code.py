@@ -25,6 +25,8 @@ def parsed_with_imports(file: Path) -> dict[Path, ast.Module]:
 def _parsed(file: Path) -> ast.Module:
     try:
         return ast.parse(read_bytes(file))
+    except (RecursionError, MemoryError):
+        raise InputError(f"{file} is nested too deeply for Python. Is it the right file?") from None
     except (SyntaxError, ValueError) as error:
         place = f"{file}, line {error.lineno}" if getattr(error, "lineno", None) else str(file)  # type: ignore[union-attr]
         raise InputError(f"{place}: this is not valid Python: {error.args[0]}. Mend that line.") from None

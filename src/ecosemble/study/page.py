@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import yaml
 
 from ecosemble.dynamics.interventions import NEGLIGIBLE
 from ecosemble.figures.network import network_figure
@@ -19,6 +18,7 @@ from ecosemble.sampling.diagnostics import LEAST_ESS, RHAT_LIMIT
 from ecosemble.storage.csv_tables import write_table
 from ecosemble.study.folder import NO_ACTION, PAGE, figure_paths, figures_in, table_path
 from ecosemble.study.plan import Action, Candidate, Study
+from ecosemble.tables.yaml_files import as_yaml
 
 Tables = dict[str, pd.DataFrame]
 
@@ -67,9 +67,7 @@ def write_results(study: Study, tables: Tables, folder: Path) -> Path:
         diagnostics=tables["diagnostics"].to_dict("records"),
         limits={"rhat": RHAT_LIMIT, "ess": LEAST_ESS, "negligible": NEGLIGIBLE},
         downloads={name: _download(table_path(folder, name)) for name in tables},
-        written=yaml.dump(
-            _printable(study.settings), allow_unicode=True, sort_keys=False, default_flow_style=None
-        ),
+        written=as_yaml(_printable(study.settings)),
         chance=_chance,
         change=_change,
         amount=lambda value: f"{value:,.0f}" if 100 <= value < 1e9 else f"{value:.3g}",

@@ -6,7 +6,7 @@ from ecosemble.network.network import Network
 from ecosemble.progress import log
 from ecosemble.study.names import by_species, indices, joined
 from ecosemble.study.plan import Action
-from ecosemble.tables.settings import Settings
+from ecosemble.tables.yaml_files import Settings
 
 _WORDS = {
     "eradicate": "eradicating {name}",

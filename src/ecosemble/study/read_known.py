@@ -21,7 +21,7 @@ from ecosemble.sampling.knowledge import Knowledge, Observation, Web
 from ecosemble.study.names import by_species, indices, joined, listed, mask
 from ecosemble.study.plan import Action, Known
 from ecosemble.study.read_actions import read_action
-from ecosemble.tables.settings import Settings
+from ecosemble.tables.yaml_files import Settings
 
 _LIMITS = {
     "equilibrium": "At equilibrium",

@@ -14,7 +14,7 @@ from ecosemble.sampling.constraints import CheckedConstraints
 from ecosemble.sampling.knowledge import JointPrior
 from ecosemble.sampling.prior import DEFAULT_GROWTH, DEFAULT_STRENGTH, network_prior
 from ecosemble.study.names import by_species, indices, mask
-from ecosemble.tables.settings import Settings
+from ecosemble.tables.yaml_files import Settings
 
 DEFAULT_PRESENCE = 0.5
 

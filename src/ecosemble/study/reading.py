@@ -22,9 +22,9 @@ from ecosemble.study.read_actions import read_action
 from ecosemble.study.read_known import read_known
 from ecosemble.study.read_models import read_models
 from ecosemble.study.read_priors import LinkPriors, check_names, joint_prior, network_for, read_links
-from ecosemble.tables.settings import Settings, checked, read_yaml
+from ecosemble.tables.settings import checked
+from ecosemble.tables.yaml_files import Settings, read_yaml
 
-MAX_BYTES = 10**6
 DEFAULT_HORIZON = 10.0
 
 
@@ -34,10 +34,6 @@ def read_study(study: PathLike | Mapping[str, Any]) -> Study:
         source, name, folder, written = "the study", "Study", Path(), _plain(study)
     else:
         file = Path(study)
-        if file.is_file() and file.stat().st_size > MAX_BYTES:
-            raise InputError(
-                f"{file} is over {MAX_BYTES:,} bytes, the limit of a study file. Is it the right one?"
-            )
         source, name, folder, written = str(file), file.stem, file.parent, read_yaml(file)
     settings = checked(_without_blanks(written), read_yaml(Path(__file__).with_name("schema.yaml")), source)
     with blaming(source):

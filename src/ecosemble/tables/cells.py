@@ -5,16 +5,14 @@ import csv
 import io
 import re
 import unicodedata
-import warnings
 from collections import Counter
 from pathlib import Path
-from typing import NamedTuple
 
 from ecosemble.errors import InputError
 from ecosemble.progress import log
+from ecosemble.tables.rows import Row
 
 MAX_FILE_BYTES = 50 * 2**20
-MAX_CELLS = 5_000_000
 
 _SEPARATORS = "\t;,|"
 _MARKS = [
@@ -25,11 +23,6 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]|\x1b\\[[0-9;]*m")
-
-
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
 
 
 def read_bytes(path: Path) -> bytes:
@@ -79,11 +72,12 @@ def clean(text: str) -> str:
 def read_rows(path: Path) -> tuple[list[Row], str]:
     """The rows that are not empty, and the separator between their cells ('' for a workbook)."""
     content = read_bytes(path)
-    rows, separator = (
-        (_workbook_rows(path, content), "")
-        if content.startswith(b"PK\x03\x04")
-        else _text_rows(path, decode(path, content))
-    )
+    if content.startswith(b"PK\x03\x04"):
+        from ecosemble.tables.workbooks import workbook_rows  # Slow to import, and most tables are text.
+
+        rows, separator = workbook_rows(path, content), ""
+    else:
+        rows, separator = _text_rows(path, decode(path, content))
     cleaned = (Row(row.line, [clean(cell) for cell in row.cells]) for row in rows)
     return [row for row in cleaned if any(row.cells)], separator
 
@@ -101,7 +95,11 @@ def _text_rows(path: Path, text: str) -> tuple[list[Row], str]:
 
 def _split(text: str, separator: str) -> list[Row]:
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
-    return [Row(reader.line_num, cells) for cells in reader]
+    rows, line = [], 1
+    for cells in reader:
+        rows.append(Row(line, cells))
+        line = reader.line_num + 1
+    return rows
 
 
 def _separator(text: str) -> str:
@@ -113,33 +111,3 @@ def _separator(text: str) -> str:
 
     best = max(_SEPARATORS, key=regularity)
     return best if regularity(best) else " "
-
-
-def _workbook_rows(path: Path, content: bytes) -> list[Row]:
-    import openpyxl  # Slow to import, and most tables are text.
-
-    sheets: dict[str, list[Row]] = {}
-    cell_count = 0
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            for sheet in openpyxl.load_workbook(
-                io.BytesIO(content), read_only=True, data_only=True
-            ).worksheets:
-                sheet.reset_dimensions()
-                for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
-                    cell_count += len(values)
-                    if cell_count > MAX_CELLS:
-                        raise InputError(
-                            f"{path} is over the limit of {MAX_CELLS:,} cells. Keep one table in it."
-                        )
-                    if sheet.sheet_state == "visible" and any(value is not None for value in values):
-                        cells = ["" if value is None else str(value) for value in values]
-                        sheets.setdefault(sheet.title, []).append(Row(line, cells))
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise.
-        raise InputError(f"{path} is not a readable xlsx workbook. Save it again as xlsx or CSV.") from error
-    tables = {title: rows for title, rows in sheets.items() if any(sum(map(bool, r.cells)) > 1 for r in rows)}
-    if len(tables) > 1:
-        raise InputError(f"{path} has tables on several sheets ({', '.join(tables)}). Keep one to a file.")
-    return next(iter(tables.values()), [])

@@ -1,34 +1,17 @@
-"""Reading YAML settings and checking them against a JSON schema, with one clear message for a mistake."""
+"""Checking settings against a JSON schema, with one clear message for a mistake."""
 
 import math
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import pairwise
-from pathlib import Path
 from typing import Any
 
 import jsonschema
-import yaml
 
 from ecosemble.errors import InputError, suggestion
-from ecosemble.storage.atomic import PathLike
-from ecosemble.tables.cells import decode, read_bytes
+from ecosemble.tables.yaml_files import Settings
 
-Settings = dict[str, Any]
-
-
-class _StrictLoader(yaml.SafeLoader):
-    """Refuses a repeated key, which YAML readers otherwise settle silently in favour of the last."""
-
-    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
-        seen = set()
-        for key, _ in node.value:
-            if isinstance(key, yaml.ScalarNode):
-                if key.value in seen:
-                    problem = f"the key '{key.value}' is given twice"
-                    raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
-                seen.add(key.value)
-        return super().construct_mapping(node, deep)
+_TRUTHS = dict.fromkeys(["true", "yes", "on"], True) | dict.fromkeys(["false", "no", "off"], False)
 
 
 def _ascending(_: Any, wanted: bool, value: Any, __: Settings) -> Iterator[jsonschema.ValidationError]:
@@ -39,23 +22,6 @@ def _ascending(_: Any, wanted: bool, value: Any, __: Settings) -> Iterator[jsons
 
 
 _Validator = jsonschema.validators.extend(jsonschema.Draft202012Validator, {"ascending": _ascending})
-
-
-def read_yaml(path: PathLike) -> Settings:
-    file = Path(path)
-    try:
-        # Text copied from a web page has no-break spaces, which YAML does not take for spaces.
-        content = yaml.load(decode(file, read_bytes(file)).replace("\xa0", " "), _StrictLoader)
-    except yaml.YAMLError as error:
-        mark = getattr(error, "problem_mark", None)
-        place = f"{file}, line {mark.line + 1}" if mark else str(file)
-        problem = getattr(error, "problem", None) or "it holds a control character"
-        raise InputError(
-            f"{place}: this is not valid YAML: {problem}. Write 'key: value', and indent with spaces."
-        ) from None
-    if not isinstance(content, dict | None):
-        raise InputError(f"{file} must hold lines of the form 'key: value'.")
-    return content or {}
 
 
 def merged(base: Settings, changes: Settings) -> Settings:
@@ -87,7 +53,7 @@ def checked(settings: Any, schema: Settings, source: str) -> Any:
 
 
 def _typed(value: Any, schema: Any, root: Settings) -> Any:
-    """YAML reads 1e9 as text, and Snakemake's --config reads every nested value as text."""
+    """YAML reads 1e9 as a fraction and `no` as text, and Snakemake's --config reads nested values as text."""
     if not isinstance(schema, dict):
         return value
     if "$ref" in schema:
@@ -99,7 +65,7 @@ def _typed(value: Any, schema: Any, root: Settings) -> Any:
         return [_typed(item, schema.get("items"), root) for item in value]
     wanted = schema.get("type", [])
     if isinstance(value, str) and "boolean" in wanted:
-        return {"true": True, "false": False}.get(value.lower(), value)
+        return _TRUTHS.get(value.lower(), value)
     if isinstance(value, str) and "null" in wanted and value in ("null", "~"):
         return None
     if isinstance(value, str | float) and ("integer" in wanted or "number" in wanted):
