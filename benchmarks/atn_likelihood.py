@@ -39,7 +39,7 @@ def measure(name: str, guilds: int, bounds: Bounds) -> None:
         return seconds / len(some)
 
     baseline = min(map(by_solver, SOLVERS))
-    disturbed, simulator = Walker(Target(web, test, bounds, disturbance=HALVING), rng), Simulator(web)
+    disturbed, simulator = Walker(Target(web, test, bounds, disturbances=(HALVING,)), rng), Simulator(web)
     ways = {
         "published losses: steady state": lambda: simulator.steady_states(models, training.typical),
         "likelihood and gradient, steady data": lambda: run.walker.particles(positions),

@@ -79,3 +79,30 @@ def test_an_input_is_never_overwritten(steady, tmp_path, capsys):
     steady[2] = str((tmp_path / "biomass.csv").rename(tmp_path / "lake_fit.csv"))
     assert main(steady) == 2
     assert "would overwrite your table" in capsys.readouterr().err
+
+
+def test_every_disturbance_and_every_blank_row_is_used(steady, tmp_path):
+    with (tmp_path / "biomass.csv").open("a") as file:
+        file.write("22.25,,\n30,,\n")
+    events = ["--disturbance", "25", "0.1", "--disturbance", "10", "0.98", "--disturbance", "21", "0.5"]
+    assert main([*steady, *events, *QUICK]) == 0
+    snails = pd.read_csv(tmp_path / "lake_fit.csv").query("guild == 'snail'").set_index("time")["median"]
+    assert 22.25 in snails.index and snails.index[-1] == 30
+    steps = snails / snails.shift()
+    assert steps[[10.0, 21.0, 25.0]].tolist() == pytest.approx([0.98, 0.5, 0.1], rel=1e-3)
+
+
+def test_gause_s_predator_is_missed_and_the_units_are_not_blamed(shared_data, tmp_path, capsys):
+    table = pd.read_csv(shared_data / "series" / "gause_1934_book_f32.csv")
+    table[["Day", "Individuals_Prey", "Individuals_Predator"]].to_csv(tmp_path / "b.csv", index=False)
+    (tmp_path / "l.csv").write_text("consumer,resource\nIndividuals_Predator,Individuals_Prey\n")
+    files = [str(tmp_path / "l.csv"), str(tmp_path / "b.csv"), "--out", str(tmp_path / "g.h5")]
+    assert main(["fit", *files, "--capacity", "20", "200", "--half-saturation", "1", "100", *QUICK]) == 0
+    warnings = capsys.readouterr().err
+    assert "Individuals_Predator has a course that the fit does not follow" in warnings
+    assert "The data cycle" in warnings and "in your units" not in warnings
+
+
+def test_an_option_that_is_given_twice_is_pointed_out(steady, capsys):
+    assert main([*steady, "--size", "100", "--size=0"]) == 2
+    assert "--size is given more than once" in capsys.readouterr().err

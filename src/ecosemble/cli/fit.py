@@ -63,8 +63,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--disturbance",
         type=float,
         nargs=2,
+        action="append",
         metavar=("TIME", "SHARE"),
-        help="at TIME every consumer's biomass was multiplied by SHARE",
+        help="at TIME every consumer's biomass was multiplied by SHARE. Give it once for each event",
     )
     add("--size", type=count, default=Effort.size, metavar="M", help="draws to keep (default: %(default)s)")
     add(
@@ -82,13 +83,13 @@ def run(options: argparse.Namespace) -> None:
     web = read_food_web(options.links)
     data = read_biomass(options.biomass, web)
     bounds = Bounds(**{name: _range(name, getattr(options, name)) for name in _RANGES})
-    disturbance = Disturbance(*options.disturbance) if options.disturbance else None
+    disturbances = tuple(Disturbance(*pair) for pair in options.disturbance or [])
     if options.size not in _SIZES or options.max_steps < 8:
         raise InputError(f"--size is from {_SIZES[0]} to {_SIZES[-1]:,}, and --max-steps is at least 8.")
     check_request(1, options.size, options.seed, options.threads, None)
     summary, figure = _companions(options)
 
-    assumed = Assumptions(bounds, options.growth_rate, options.start, disturbance)
+    assumed = Assumptions(bounds, options.growth_rate, options.start, disturbances)
     effort = Effort(options.size, max_steps=options.max_steps)
     try:
         fit = fit_own_data(web, data, assumed, effort, options.seed, options.threads)
@@ -101,7 +102,7 @@ def run(options: argparse.Namespace) -> None:
     from ecosemble.figures.atn.own_fit import own_fit_figure
     from ecosemble.figures.style import save_figure
 
-    save_figure(own_fit_figure(fit, data, disturbance), fit.curves, figure)
+    save_figure(own_fit_figure(fit, data, disturbances), fit.curves, figure)
     for warning in fit.warnings:
         log.warning(warning)
     if not options.quiet:

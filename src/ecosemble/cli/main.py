@@ -7,11 +7,12 @@ import logging
 import os
 import signal
 import sys
+from collections import Counter
 from collections.abc import Sequence
 
 from ecosemble import __version__
 from ecosemble.errors import EcosembleError, InputError
-from ecosemble.progress import show_log
+from ecosemble.progress import log, show_log
 
 COMMANDS = {
     "run": "Run the pipeline in this folder. It takes Snakemake's arguments.",
@@ -22,6 +23,7 @@ COMMANDS = {
     "sample": "Draw an ensemble of feasible and stable models of a network.",
     "fit": "Fit an allometric trophic network to biomass over time.",
 }
+_REPEATABLE = {"--disturbance", "--quiet"}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -47,6 +49,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # A species' name that the terminal cannot show must not end a finished run.
         sys.stdout.reconfigure(errors="backslashreplace")
     show_log(logging.WARNING if options.quiet else logging.INFO)
+    for flag in _repeated(words):
+        log.warning(f"{flag} is given more than once, and only the last counts.")
     # A scheduler's request to stop is treated like Ctrl-C, so that a partial file is removed.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
@@ -64,3 +68,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     finally:
         signal.signal(signal.SIGTERM, previous)
     return 0
+
+
+def _repeated(words: Sequence[str]) -> list[str]:
+    flags = Counter(word.partition("=")[0] for word in words if word.startswith("--"))
+    return [flag for flag, count in flags.items() if count > 1 and flag not in _REPEATABLE]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ecosemble.errors import InputError
-from ecosemble.inference.atn.checks import looks_steady, missed_guilds
+from ecosemble.inference.atn.checks import looks_steady, misfits
 from ecosemble.inference.atn.observations import Observations
 from ecosemble.inference.atn.reading import read_biomass
 from ecosemble.inference.atn.synthetic import observe
@@ -64,4 +64,19 @@ def test_steady_data_are_told_from_disturbed_ones(ecosystem):
 def test_a_guild_that_the_fit_misses_is_named(ecosystem):
     data, fitted = observe(ecosystem, 0.2, np.random.default_rng(0))[0], ecosystem.dynamics[:31].copy()
     fitted[:, 3] *= 2
-    assert missed_guilds(data, fitted).tolist() == [3]
+    assert {guild: one.kind for guild, one in misfits(data, fitted).items()} == {3: "level"}
+
+
+@pytest.mark.parametrize("count", [4, 40])
+def test_a_guild_fitted_at_nothing_is_named_however_noisy_its_data(count):
+    values = np.resize([5.0, 300.0, 2.0, 105.0], (count, 1))
+    (found,) = misfits(Observations(np.arange(count), values), np.full((count, 1), 1e-46)).values()
+    assert found == ("level", "is fitted at 1e-46 on average, and observed at 103")
+
+
+def test_a_flat_fit_to_cycles_is_named_and_one_to_noise_is_not():
+    times, flat = np.arange(18.0), np.full((18, 1), 12.0)
+    cycling = 12 + 11 * np.sin(2 * np.pi * times / 8)[:, None]
+    assert misfits(Observations(times, cycling), flat)[0].kind == "cycles"
+    noises = np.random.default_rng(0).normal(12, 4, (200, 18, 1))
+    assert np.mean([bool(misfits(Observations(times, noise), flat)) for noise in noises]) < 0.04

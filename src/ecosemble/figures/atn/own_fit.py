@@ -10,7 +10,7 @@ from ecosemble.inference.atn.own_data import OwnFit, described
 from ecosemble.inference.atn.simulation import Disturbance
 
 
-def own_fit_figure(fit: OwnFit, data: Observations, disturbance: Disturbance | None) -> Figure:
+def own_fit_figure(fit: OwnFit, data: Observations, disturbances: tuple[Disturbance, ...]) -> Figure:
     target = fit.posterior.target
     figure, panels = panel_grid(target.web.size, min(max(target.web.size // 2, 3), 5), (2.6, 1.9))
     for index, (guild, axes) in enumerate(zip(target.web.guilds, panels, strict=True)):
@@ -29,13 +29,13 @@ def own_fit_figure(fit: OwnFit, data: Observations, disturbance: Disturbance | N
             clip_on=False,
             in_layout=False,
         )
-        if disturbance:
+        for disturbance in disturbances:
             axes.axvline(disturbance.time, color=GREY, linestyle=":")
         axes.set_title(literal(guild) + ("" if data.counts[index] else " (not measured)"))
         axes.set_ylim(bottom=0)
         axes.locator_params(nbins=4)
     figure.suptitle(f"Allometric trophic network, fitted {described(target)}")
-    figure.supxlabel("Time")
+    figure.supxlabel(f"Days since {data.origin:%Y-%m-%d}" if data.origin else "Time")
     figure.supylabel("Biomass")
     legend = [
         Line2D([], [], color=BLACK, marker=".", linestyle="", label="Data"),
@@ -43,7 +43,7 @@ def own_fit_figure(fit: OwnFit, data: Observations, disturbance: Disturbance | N
         Patch(color=BLUE, alpha=0.4, lw=0, label="90%: dynamics"),
         Patch(color=BLUE, alpha=0.13, lw=0, label="90%: observations"),
     ]
-    if disturbance:
+    if disturbances:
         legend.append(Line2D([], [], color=GREY, linestyle=":", label="Disturbance"))
     add_footer(figure, "\n".join(fit.warnings), legend, len(legend))
     return figure

@@ -1,16 +1,26 @@
-"""What can be asked of data without the model: are they steady, and how noisy are they?"""
+"""Whether data are steady, and whether a fit follows them."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from ecosemble.inference.atn.observations import Observations
-from ecosemble.numerics.kernels import Floats, Ints
+from ecosemble.numerics.kernels import Floats
 from ecosemble.numerics.streams import generator
 
 # With fewer values than this neither check has any power.
 LEAST_VALUES = 8
 
 _SHUFFLES, _LEVEL = 999, 0.01
-_MISFIT, _NEAR_ENOUGH = 1.7, 0.05
+_MISFIT = 1.7  # residuals, over the scatter between successive values
+_NEAR_ENOUGH = 0.05  # of the mean
+_FAR_OFF = 3.0  # a factor between the fitted and the observed mean
+_LEAST_EXPLAINED = 0.5
+
+
+class Misfit(NamedTuple):
+    kind: str  # level, cycles or course
+    words: str  # to follow the guild's name
 
 
 def looks_steady(data: Observations) -> bool:
@@ -35,14 +45,47 @@ def looks_steady(data: Observations) -> bool:
     return bool(chances.min() > _LEVEL / 2)
 
 
-def missed_guilds(data: Observations, fitted: Floats) -> Ints:
-    """The guilds whose residuals are much larger than the scatter between successive observations."""
-    missed = []
-    for guild, (values, typical) in enumerate(zip(data.biomass.T, data.typical, strict=True)):
+def misfits(data: Observations, fitted: Floats) -> dict[int, Misfit]:
+    """The guilds that the fit misses, and how."""
+    found = {}
+    for guild, (values, path) in enumerate(zip(data.biomass.T, fitted.T, strict=True)):
         seen = np.isfinite(values)
-        if seen.sum() >= LEAST_VALUES:
-            residuals = values[seen] - fitted[seen, guild]
-            scatter = np.sqrt(np.mean(np.diff(values[seen]) ** 2) / 2)
-            if np.sqrt(np.mean(residuals**2)) > _MISFIT * max(scatter, _NEAR_ENOUGH * typical):
-                missed.append(guild)
-    return np.array(missed, np.int64)
+        if seen.any() and (misfit := _misfit(values[seen], path[seen])):
+            found[guild] = misfit
+    return found
+
+
+def _misfit(values: Floats, fitted: Floats) -> Misfit | None:
+    residuals, mean = values - fitted, values.mean()
+    error = np.sqrt(np.mean(residuals**2))
+    if error <= _NEAR_ENOUGH * mean:
+        return None
+    explained = 1 - error**2 / max(values.var(), 1e-300)
+    level = Misfit("level", f"is fitted at {fitted.mean():.3g} on average, and observed at {mean:.3g}")
+    if not mean / _FAR_OFF < fitted.mean() < mean * _FAR_OFF:
+        return level
+    if len(values) < LEAST_VALUES:
+        return None
+    off_level = residuals.mean() ** 2 > residuals.var()
+    beyond_noise = error > _MISFIT * max(np.sqrt(np.mean(np.diff(values) ** 2) / 2), _NEAR_ENOUGH * mean)
+    if beyond_noise and off_level:
+        return level
+    if beyond_noise or (explained < _LEAST_EXPLAINED and _runs_in_streaks(residuals)):
+        kind = "cycles" if _swings(values) >= 3 > _swings(fitted, values.std()) else "course"
+        return Misfit(kind, f"has a course that the fit does not follow (R² {explained:.2f})")
+    return None
+
+
+def _runs_in_streaks(residuals: Floats) -> bool:
+    """Whether successive residuals are alike, by a permutation test. Noise would leave them unrelated."""
+    centred, rng = residuals - residuals.mean(), generator(0, "streaks")
+    shuffled = rng.permuted(np.tile(centred, (_SHUFFLES, 1)), axis=1)
+    larger = (shuffled[:, 1:] * shuffled[:, :-1]).sum(axis=1) >= centred[1:] @ centred[:-1]
+    return bool(1 + larger.sum() <= _LEVEL * (1 + _SHUFFLES))
+
+
+def _swings(values: Floats, spread: float | None = None) -> int:
+    """How often the series passes from well below its mean to well above, or back."""
+    deviations = values - values.mean()
+    signs = np.sign(deviations[abs(deviations) > 0.5 * (spread or values.std())])
+    return int(np.count_nonzero(np.diff(signs)))

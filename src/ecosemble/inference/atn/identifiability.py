@@ -28,7 +28,7 @@ def sensitivities(ecosystem: Ecosystem, bounds: Bounds, noise: float) -> dict[st
 
     def paths(parameters: Floats) -> Floats:
         states, _ = simulator.steady_states(parameters, ecosystem.dynamics[0])
-        return simulator.predict(parameters, states, ALL_TIMES[0], ALL_TIMES, HALVING)
+        return simulator.predict(parameters, states, ALL_TIMES[0], ALL_TIMES, [HALVING])
 
     slopes = (paths(ecosystem.parameters + nudges) - paths(ecosystem.parameters - nudges)) / (2 * _NUDGE)
     # A truth at the very edge of persistence has no derivative on one side.

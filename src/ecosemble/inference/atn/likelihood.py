@@ -23,7 +23,7 @@ from ecosemble.numerics.linear import copy_vector, lu_factor, lu_solve
 # The rows of `Problem.ranges`, `Problem.nodes` and `Problem.guilds`.
 LOW, HIGH = range(2)
 COUNT, MEAN, ZEROS = range(3)
-SCATTER, NOISE_FLOOR, NOISE_MEDIAN, START_MEDIAN, START_SPREAD, DISTURBED = range(6)
+SCATTER, NOISE_FLOOR, NOISE_MEDIAN, START_MEDIAN, START_SPREAD = range(5)
 
 _ROOT_HALF, _ROOT_TWO_PI = math.sqrt(0.5), math.sqrt(2 * math.pi)
 _VANISHED = 1e-100
@@ -37,7 +37,8 @@ class Problem(NamedTuple):
     times: Floats
     nodes: Floats  # of the positive values at each node and guild: their number and mean; then the zeros
     guilds: Floats
-    disturbed_node: int  # the first node after the disturbance, or the number of nodes
+    spells: Ints  # the first node, the first after each disturbance, and the number of nodes
+    factors: Floats  # disturbances × guilds
     steady_start: bool
     threshold: float  # of extinction, for a steady start
 
@@ -86,10 +87,11 @@ def log_likelihood(
         for i in range(size):
             start[i] = guilds[START_MEDIAN, i] * math.exp(guilds[START_SPREAD, i] * position[first_start + i])
     copy_vector(start, path[0])
-    for first, end in ((0, problem.disturbed_node), (problem.disturbed_node, times.size)):
-        if 0 < first < end:
+    for spell in range(problem.spells.size - 1):
+        first, end = problem.spells[spell], problem.spells[spell + 1]
+        if spell:
             for i in range(size):
-                path[first, i] = path[first - 1, i] * guilds[DISTURBED, i]
+                path[first, i] = path[first - 1, i] * problem.factors[spell - 1, i]
         if end - first > 1:
             outcome = follow(model, integrator, times[first:end], _VANISHED, False, path[first:end])
             if outcome != SOLVED:

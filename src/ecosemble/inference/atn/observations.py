@@ -1,6 +1,7 @@
 """Biomass over time."""
 
 from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 
@@ -13,6 +14,8 @@ class Observations:
 
     times: Floats
     biomass: Floats
+    blank_times: tuple[float, ...] = ()  # of rows with no value, at which only a prediction is wanted
+    origin: datetime | None = None  # if the times were dates, they are days since this
 
     @property
     def counts(self) -> Ints:

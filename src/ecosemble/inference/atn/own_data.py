@@ -8,7 +8,7 @@ import pandas as pd
 
 from ecosemble.errors import InputError
 from ecosemble.inference.atn.bounds import Bounds
-from ecosemble.inference.atn.checks import LEAST_VALUES, looks_steady, missed_guilds
+from ecosemble.inference.atn.checks import LEAST_VALUES, looks_steady, misfits
 from ecosemble.inference.atn.observations import Observations
 from ecosemble.inference.atn.posterior import Effort, Posterior, sample_posterior
 from ecosemble.inference.atn.simulation import Disturbance
@@ -21,6 +21,12 @@ from ecosemble.progress import log
 STARTS = ("auto", "steady", "free")
 _LONGEST_SPAN = 20_000
 _DRAWN_TIMES, _DRAWN_PATHS = 200, 500
+_CURES = {
+    "level": "Check the links, and --capacity, --half-saturation and --growth-rate in your units.",
+    "cycles": "The data cycle, and the fitted dynamics do not: this model's responses and fixed rates damp "
+    "cycles, in any units.",
+    "course": "Check the links and --growth-rate, and name any event with --disturbance.",
+}
 
 
 @dataclass(frozen=True)
@@ -28,7 +34,7 @@ class Assumptions:
     bounds: Bounds
     growth_rate: float = 1.0  # the producers', per unit of the data's time
     start: str = "auto"
-    disturbance: Disturbance | None = None
+    disturbances: tuple[Disturbance, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -59,22 +65,28 @@ def fit_own_data(
     web: FoodWeb, data: Observations, assumed: Assumptions, effort: Effort, seed: int, threads: int | None
 ) -> OwnFit:
     _check(web, data, assumed)
-    event, rate = assumed.disturbance, assumed.growth_rate
-    steady, warnings = _choose_start(data.at(data.times < (event.time if event else math.inf)), assumed.start)
-    disturbance = replace(event, time=rate * event.time) if event else None
-    target = Target(web, replace(data, times=rate * data.times), assumed.bounds, steady, disturbance)
+    events, rate = sorted(assumed.disturbances, key=lambda event: event.time), assumed.growth_rate
+    steady, warnings = _choose_start(
+        data.at(data.times < (events[0].time if events else math.inf)), assumed.start
+    )
+    scaled = [replace(event, time=rate * event.time) for event in events]
+    past = sum(event.time <= data.times[-1] for event in events)
+    target = Target(web, replace(data, times=rate * data.times), assumed.bounds, steady, tuple(scaled[:past]))
     log.info(f"Fitting {len(target.names)} unknowns to {data.counts.sum()} values, {described(target)}.")
     posterior = sample_posterior(target, effort, seed, data.typical, threads)
 
-    times = _drawn_times(data.times, event)
+    times = _drawn_times(data, events)
+    if early := [time for time in data.blank_times if time < times[0]]:
+        warnings.append(f"Nothing is predicted for the {len(early)} blank row(s) before the first value.")
     shown = slice(None, None, math.ceil(len(posterior.parameters) / _DRAWN_PATHS))
-    paths = posterior.predict(rate * times, shown)
+    paths = posterior.predict(rate * times, shown, scaled[past:])
     median = np.nanmedian(paths, axis=0)
-    missed = missed_guilds(data, np.column_stack([np.interp(data.times, times, path) for path in median.T]))
-    if missed.size:
+    missed = misfits(data, np.column_stack([np.interp(data.times, times, path) for path in median.T]))
+    if missed:
         warnings.append(
             f"THE MODEL MISSES THE DATA of {', '.join(web.guilds[i] for i in missed)}, so do not trust the "
-            "intervals. Check the links, and --capacity, --half-saturation and --growth-rate in your units."
+            f"intervals: {'; '.join(f'{web.guilds[i]} {one.words}' for i, one in missed.items())}. "
+            + " ".join(dict.fromkeys(_CURES[one.kind] for one in missed.values()))
         )
     if posterior.diagnostics.warning:
         warnings.append(
@@ -99,20 +111,22 @@ def fit_own_data(
 def described(target: Target) -> str:
     if not target.steady_start:
         return "by integration from unknown initial biomasses"
-    return "by integration from a disturbed steady state" if target.disturbance else "as a steady state"
+    return "by integration from a disturbed steady state" if target.disturbances else "as a steady state"
 
 
 def _check(web: FoodWeb, data: Observations, assumed: Assumptions) -> None:
-    event, rate = assumed.disturbance, assumed.growth_rate
+    events, rate = assumed.disturbances, assumed.growth_rate
     if not 0 < rate < math.inf:
         raise InputError(f"--growth-rate must be a positive number, and not {rate:g}.")
-    if event and not (-math.inf < event.time <= data.times[-1] and 0 < event.share < math.inf):
-        raise InputError(
-            f"--disturbance takes a time no later than the last one ({data.times[-1]:g}) and then a positive "
-            f"share, and not {event.time:g} {event.share:g}."
-        )
-    span = rate * (data.times[-1] - min(data.times[0], event.time if event else math.inf))
-    if span > _LONGEST_SPAN and (event or assumed.start != "steady"):
+    last = max([data.times[-1], *data.blank_times])
+    for event in events:
+        if not (-math.inf < event.time <= last and 0 < event.share < math.inf):
+            raise InputError(
+                f"--disturbance takes a time no later than the last one ({last:g}) and then a positive "
+                f"share, and not {event.time:g} {event.share:g}."
+            )
+    span = rate * (last - min([data.times[0], *(event.time for event in events)]))
+    if span > _LONGEST_SPAN and (events or assumed.start != "steady"):
         raise InputError(
             f"The data span {span:,.0f} growth times of the producers, and at most {_LONGEST_SPAN:,} can be "
             "integrated. Give --growth-rate per unit of your times."
@@ -136,10 +150,11 @@ def _choose_start(undisturbed: Observations, start: str) -> tuple[bool, list[str
     return steady or start == "steady", []
 
 
-def _drawn_times(times: Floats, event: Disturbance | None) -> Floats:
-    """An even grid, the data's own times if they are few, and both sides of the disturbance."""
-    first = min(times[0], event.time) if event else times[0]
-    edges = [max(first, event.time - 1e-6 * (times[-1] - first)), event.time] if event else []
-    own = np.unique(times)
-    grid = np.linspace(first, times[-1], _DRAWN_TIMES)
-    return np.unique(np.concatenate([grid, own[:: math.ceil(len(own) / _DRAWN_TIMES)], edges]))
+def _drawn_times(data: Observations, events: list[Disturbance]) -> Floats:
+    """An even grid, the data's own times if they are few, the blank rows, and both sides of each event."""
+    moments = np.array([event.time for event in events])
+    first, last = min([data.times[0], *moments]), max([data.times[-1], *data.blank_times])
+    own = np.unique(data.times)
+    parts = [np.linspace(first, last, _DRAWN_TIMES), own[:: math.ceil(len(own) / _DRAWN_TIMES)]]
+    times = np.unique(np.concatenate([*parts, data.blank_times, moments, moments - 1e-6 * (last - first)]))
+    return times[times >= first]

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from ecosemble.errors import SamplingError
 from ecosemble.inference.atn.outcomes import REFUTED, named_counts
-from ecosemble.inference.atn.simulation import SAME_STATE, Simulator
+from ecosemble.inference.atn.simulation import SAME_STATE, Disturbance, Simulator
 from ecosemble.inference.atn.target import Target
 from ecosemble.inference.atn.tempering import Run
 from ecosemble.numerics.kernels import Floats, Ints
@@ -53,12 +53,12 @@ class Posterior:
         columns = [self.parameters[:, self.target.problem.unknown], self.noise]
         return np.hstack(columns if self.target.steady_start else [*columns, self.initial])
 
-    def predict(self, times: Floats, draws: slice) -> Floats:
-        """Draws × times × guilds."""
+    def predict(self, times: Floats, draws: slice, planned: Sequence[Disturbance] = ()) -> Floats:
+        """Draws × times × guilds. `planned` disturbances come after the data."""
         target = self.target
         simulator = Simulator(target.web, unit=0.0)  # As in the likelihood, no guild is cut off.
         return simulator.predict(
-            self.parameters[draws], self.initial[draws], target.began, times, target.disturbance
+            self.parameters[draws], self.initial[draws], target.began, times, [*target.disturbances, *planned]
         )
 
 

@@ -10,8 +10,10 @@ from ecosemble.errors import suggestion
 from ecosemble.inference.atn.observations import Observations
 from ecosemble.network.feeding_links import columns_named
 from ecosemble.network.food_web import FoodWeb
+from ecosemble.progress import log
 from ecosemble.storage.atomic import PathLike
 from ecosemble.tables.table import Table, name_key, read_table
+from ecosemble.tables.times import read_times
 
 LEAST_TIMES = 3
 
@@ -28,13 +30,18 @@ def read_biomass(path: PathLike, web: FoodWeb) -> Observations:
     guild_columns = [
         column for column in columns_named(table, "guild", "species", "taxon") if column in others
     ]
-    cells = _long(table, web, guild_columns[0]) if guild_columns else _wide(table, web, time_column)
+    cells = (
+        _long(table, web, guild_columns[0], time_column) if guild_columns else _wide(table, web, time_column)
+    )
     for guild in sorted(set(range(web.size)) - {cell[0] for cell in cells}):
         raise table.error(
             f"'{web.guilds[guild]}' is in the feeding links but not here. "
             "If it was not measured, add it and leave its biomass blank."
         )
 
+    times, origin = read_times(table, time_column)
+    if origin:
+        log.info(f"{path}: the dates are read as days since {origin:%Y-%m-%d}, so rates are per day.")
     rows: dict[tuple[float, int], np.ndarray] = {}
     repeats: Counter[tuple[float, int]] = Counter()
     for guild, row, column in cells:
@@ -48,7 +55,7 @@ def read_biomass(path: PathLike, web: FoodWeb) -> Observations:
             )
         if math.isnan(value):
             continue
-        time = table.number(row, time_column)
+        time = float(times[row])
         if math.isnan(time):
             raise table.error("this row has no time. Add it, or remove the row.", row, time_column)
         rows.setdefault((time, repeats[time, guild]), np.full(web.size, np.nan))[guild] = value
@@ -56,7 +63,9 @@ def read_biomass(path: PathLike, web: FoodWeb) -> Observations:
     if len({time for time, _ in rows}) < LEAST_TIMES:
         raise table.error(f"it has biomass at fewer than {LEAST_TIMES} times. Add more.")
     order = sorted(rows)
-    data = Observations(np.array([time for time, _ in order]), np.array([rows[key] for key in order]))
+    seen = np.array([time for time, _ in order])
+    blank = tuple(np.setdiff1d(times[np.isfinite(times)], seen).tolist())
+    data = Observations(seen, np.array([rows[key] for key in order]), blank, origin)
     for guild in np.flatnonzero((data.counts > 0) & ~(data.biomass > 0).any(axis=0)).tolist():
         raise table.error(
             f"the biomass of '{web.guilds[guild]}' is always 0. Leave it blank if it was not measured, "
@@ -76,9 +85,7 @@ def _time_column(table: Table, others: list[int]) -> int:
         c for c in columns_named(table, "time", "t", "year", "month", "week", "day", "date") if c in others
     ]
     if len(named) > 1:
-        raise table.error(
-            "a second column gives times. Keep one, with each time as a number.", column=named[1]
-        )
+        raise table.error("a second column gives times. Keep one, of numbers or of dates.", column=named[1])
     if not named and (0 not in others or not table.header[0]):
         raise table.error("no column gives the times. Add one named 'time'.")
     return named[0] if named else 0
@@ -98,11 +105,17 @@ def _wide(table: Table, web: FoodWeb, time_column: int) -> list[_Cell]:
     return [(guild, row, column) for row in range(len(table.rows)) for guild, column in columns.items()]
 
 
-def _long(table: Table, web: FoodWeb, guild_column: int) -> list[_Cell]:
+def _long(table: Table, web: FoodWeb, guild_column: int, time_column: int) -> list[_Cell]:
     values = columns_named(table, "biomass", "value")
     if len(values) != 1:
         raise table.error(
             f"with a column '{table.header[guild_column]}' it needs one column named 'biomass'."
+        )
+    used = (guild_column, time_column, values[0])
+    if unused := [name for column, name in enumerate(table.header) if name and column not in used]:
+        log.warning(
+            f"{table.path}: these columns are not used, so rows that differ only in them are read as "
+            f"replicates: {', '.join(unused)}."
         )
     return [
         (_guild(table, web, cells[guild_column], row, guild_column), row, values[0])

@@ -47,7 +47,7 @@ def variational(
     states, outcomes = loss.simulator.steady_states(parameters, fit["prediction"][0])
     paths, steady = np.empty((draws, len(ALL_TIMES), web.size)), outcomes == SOLVED
     paths[steady] = loss.simulator.predict(
-        parameters[steady], states[steady], ALL_TIMES[0], ALL_TIMES, HALVING
+        parameters[steady], states[steady], ALL_TIMES[0], ALL_TIMES, [HALVING]
     )
     paths[~steady] = paper_dynamics(loss.simulator, parameters[~steady])
     spread = np.logaddexp(0, np.split(best, 2)[1])
@@ -59,10 +59,10 @@ def calibrated(
 ) -> Fit:
     """The prediction is the mean of the draws' paths: their mean parameters need not fit the data at all."""
     began = clock()
-    target = Target(web, data, bounds, disturbance=HALVING if data.times[-1] >= HALVING.time else None)
+    target = Target(web, data, bounds, disturbances=(HALVING,) if data.times[-1] >= HALVING.time else ())
     posterior = sample_posterior(target, effort, seed, threads=threads)
     seconds, parameters = clock() - began, posterior.parameters
-    paths = Simulator(web).predict(parameters, posterior.initial, ALL_TIMES[0], ALL_TIMES, HALVING)
+    paths = Simulator(web).predict(parameters, posterior.initial, ALL_TIMES[0], ALL_TIMES, [HALVING])
     return _bands(parameters, posterior.noise, paths, generator(seed, "noise")) | {
         "estimate": parameters.mean(axis=0),
         "prediction": paths.mean(axis=0),

@@ -1,5 +1,6 @@
 """Solving one web's dynamics for many parameter vectors, and the paper's tests of what comes out."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -79,15 +80,17 @@ class Simulator:
         initial: ArrayLike,
         began: float,
         times: Floats,
-        disturbance: Disturbance | None,
+        disturbances: Sequence[Disturbance],
     ) -> Floats:
-        """Paths at `times`, from `initial` at `began` and through the disturbance."""
-        if disturbance is None:
+        """Paths at `times`, from `initial` at `began` and through the disturbances, which are in order."""
+        if not disturbances:
             return self.follow(parameters, initial, np.append(began, times))[0][:, 1:]
-        early = times < disturbance.time
-        before = self.predict(parameters, initial, began, np.append(times[early], disturbance.time), None)
-        disturbed = before[:, -1] * disturbance.factors(self.web)
-        after = self.predict(parameters, disturbed, disturbance.time, times[~early], None)
+        first, *later = disturbances
+        early = times < first.time
+        before = self.predict(parameters, initial, began, np.append(times[early], first.time), ())
+        after = self.predict(
+            parameters, before[:, -1] * first.factors(self.web), first.time, times[~early], later
+        )
         return np.concatenate([before[:, :-1], after], axis=1)
 
     def settle(self, parameters: Floats, origin: ArrayLike = 1.0) -> tuple[Floats, Ints]:

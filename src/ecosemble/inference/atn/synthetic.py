@@ -33,7 +33,7 @@ class Ecosystem:
 
 def paper_dynamics(simulator: Simulator, parameters: Floats) -> Floats:
     """Models × ALL_TIMES × guilds, by full integration from B = 1 at t = 0."""
-    return simulator.predict(parameters, 1.0, 0.0, ALL_TIMES, HALVING)
+    return simulator.predict(parameters, 1.0, 0.0, ALL_TIMES, [HALVING])
 
 
 def is_bistable(simulator: Simulator, parameters: Floats) -> bool:

@@ -32,7 +32,7 @@ _EARLIEST = 3
 
 @dataclass(frozen=True)
 class Target:
-    """With `steady_start` the web rests at its steady state until the disturbance, if there is one.
+    """With `steady_start` the web rests at its steady state until the first disturbance, if there is one.
 
     Otherwise the biomasses at the first time are unknown too. All times are in the model's unit.
     """
@@ -41,7 +41,7 @@ class Target:
     data: Observations
     bounds: Bounds
     steady_start: bool = True
-    disturbance: Disturbance | None = None
+    disturbances: tuple[Disturbance, ...] = ()  # in order of time
 
     @property
     def names(self) -> list[str]:
@@ -53,7 +53,7 @@ class Target:
 
     @property
     def began(self) -> float:
-        return min(self.data.times[0], self.disturbance.time if self.disturbance else math.inf)
+        return min([self.data.times[0], *(event.time for event in self.disturbances)])
 
     def parameters(self, positions: Floats) -> Floats:
         (low, high), unknown = self.problem.ranges, self.problem.unknown
@@ -68,7 +68,7 @@ class Target:
 
     @cached_property
     def problem(self) -> Problem:
-        times, node_of, disturbed_node = self._grid()
+        times, node_of, spells = self._grid()
         biomass, typical = self.data.biomass, self.data.typical
         positive = np.nan_to_num(biomass)
         nodes = np.zeros((3, len(times), self.web.size))
@@ -76,7 +76,7 @@ class Target:
         np.add.at(nodes[likelihood.MEAN], node_of, positive)
         np.add.at(nodes[likelihood.ZEROS], node_of, biomass == 0)
         nodes[likelihood.MEAN] /= nodes[likelihood.COUNT].clip(min=1)
-        guilds = np.ones((6, self.web.size))
+        guilds = np.ones((5, self.web.size))
         guilds[likelihood.SCATTER] = ((positive - nodes[likelihood.MEAN, node_of]) ** 2 * (positive > 0)).sum(
             axis=0
         )
@@ -86,26 +86,29 @@ class Target:
             earliest = column[column > 0][:_EARLIEST]
             guilds[likelihood.START_MEDIAN, i] = earliest.mean() if earliest.size else typical[i]
             guilds[likelihood.START_SPREAD, i] = 1.0 if earliest.size else 2.0
-        if self.disturbance:
-            guilds[likelihood.DISTURBED] = self.disturbance.factors(self.web)
+        factors = np.array([event.factors(self.web) for event in self.disturbances]).reshape(
+            -1, self.web.size
+        )
         ranges, unknown = np.array(self.bounds.ends(self.web)), self.bounds.unknown(self.web)
         threshold = EXTINCTION_THRESHOLD * self.bounds.unit
         return Problem(
-            ranges, unknown, times, nodes, guilds, disturbed_node, bool(self.steady_start), threshold
+            ranges, unknown, times, nodes, guilds, spells, factors, bool(self.steady_start), threshold
         )
 
-    def _grid(self) -> tuple[Floats, np.ndarray, int]:
-        """The nodes' times, each observation's node, and the first node after the disturbance."""
-        times, event = self.data.times, [self.disturbance.time] if self.disturbance else []
-        early = times < (event[0] if event else math.inf)
-        if self.steady_start:
-            before, early_nodes = np.array(event or [times[0]], float), np.zeros(early.sum(), int)
-        else:
-            before = _refined(np.append(times[early], event))
-            early_nodes = np.searchsorted(before, times[early])
-        after = _refined(np.append(event, times[~early])) if event else np.empty(0)
-        node_of = np.append(early_nodes, len(before) + np.searchsorted(after, times[~early]))
-        return np.append(before, after), node_of, len(before)
+    def _grid(self) -> tuple[Floats, np.ndarray, np.ndarray]:
+        """The nodes' times, each observation's node, and where each spell between disturbances begins."""
+        times, events = self.data.times, [event.time for event in self.disturbances]
+        spell_of = np.searchsorted(events, times, side="right")
+        grids, node_of = [], np.zeros(len(times), int)
+        for spell in range(len(events) + 1):
+            inside, edges = spell_of == spell, events[max(spell - 1, 0) : spell + 1]
+            if spell == 0 and self.steady_start:
+                grids.append(np.array(edges or [times[0]], float))
+                continue
+            grid = _refined(np.append(times[inside], edges))
+            node_of[inside] = sum(map(len, grids)) + np.searchsorted(grid, times[inside])
+            grids.append(grid)
+        return np.concatenate(grids), node_of, np.cumsum([0, *map(len, grids)])
 
 
 def _refined(times: Floats) -> Floats:
