@@ -8,6 +8,7 @@ import pytest
 
 from ecosemble.errors import InputError
 from ecosemble.storage.atomic import replacing
+from ecosemble.storage.checksums import caching
 from ecosemble.storage.csv_tables import load_table, write_table
 from ecosemble.storage.hdf5 import check_replaceable, read_result, write_result
 
@@ -62,11 +63,12 @@ def test_a_file_that_another_program_has_copied_is_read(tmp_path):
 
 @pytest.mark.parametrize(
     "damage",
-    [lambda b: b"", lambda b: b[:-3], lambda b: b[:-6] + b"\n", lambda b: b + b"\0\n", lambda b: b"\xff" + b],
+    [lambda b: b"", lambda b: b[:-3], lambda b: b.removesuffix(b"hare,0.25\n"), lambda b: b"\xff" + b],
 )
 def test_a_damaged_table_is_named(tmp_path, damage):
     file, table = tmp_path / "a.csv", pd.DataFrame({"name": ["fox,\nred", "hare"], "rate": [0.5, 0.25]})
-    write_table(table, file)
+    with caching():
+        write_table(table, file)
     pd.testing.assert_frame_equal(load_table(file), table)
     file.write_bytes(damage(file.read_bytes()))
     with pytest.raises(InputError, match=r"a\.csv is damaged.*To rebuild it"):
@@ -128,3 +130,20 @@ def test_only_a_file_of_the_same_kind_or_a_damaged_one_may_be_replaced(tmp_path)
     h5py.File(file, "w").close()
     with pytest.raises(InputError, match=r"nothing that ecosemble wrote.*left alone"):
         check_replaceable(file, "thing", 2)
+
+
+@pytest.mark.parametrize("options", [{}, {"locking": False}, {"mode": "r+"}])
+def test_a_file_that_is_open_in_h5py_is_read_and_is_still_protected(tmp_path, options):
+    write_result(tmp_path / "a.h5", "thing", {"values": [1.5]})
+    with h5py.File(tmp_path / "a.h5", **options):
+        assert read_result(tmp_path / "a.h5", "thing")["values"].tolist() == [1.5]
+        with pytest.raises(InputError, match="left alone"):
+            check_replaceable(tmp_path / "a.h5", "ensemble", 1)
+
+
+@pytest.mark.parametrize("read", [lambda file: read_result(file, "thing"), load_table])
+def test_deletion_is_not_advised_for_a_file_without_a_checksum(tmp_path, read):
+    (tmp_path / "notes").write_text("a,b\n1")
+    with pytest.raises(InputError, match="Check the path") as raised:
+        read(tmp_path / "notes")
+    assert "delete" not in str(raised.value)

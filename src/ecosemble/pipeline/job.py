@@ -15,6 +15,7 @@ from threadpoolctl import threadpool_limits
 from ecosemble.errors import EcosembleError
 from ecosemble.progress import log, show_log
 from ecosemble.storage.checkpoints import checkpoints
+from ecosemble.storage.checksums import caching
 
 # Not among the results, which are passed around: these are pickles, and only one's own are safe to load.
 CHECKPOINTS = Path(".snakemake", "ecosemble", "checkpoints")
@@ -56,6 +57,7 @@ def job(log_file: str) -> Iterator[None]:
         redirect_stdout(file),
         redirect_stderr(file),
         threadpool_limits(1),
+        caching(),
     ):
         show_log()
         log.addHandler(terminal)

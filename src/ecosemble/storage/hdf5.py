@@ -10,8 +10,8 @@ application, holds a checksum of all that follows it.
 import hashlib
 import io
 import json
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -27,6 +27,8 @@ from ecosemble.storage.damage import damaged
 # HDF5 attributes hold neither lists nor dictionaries: those are stored as JSON, and this one names them.
 _JSON_NAMES = "json_attributes"
 _USER_BLOCK = 512
+# HDF5 sets this byte of its superblock for as long as any program has the file open for writing.
+_OPEN_FOR_WRITING = 20
 _CHECKSUM_LABEL = b"ecosemble sha256 "
 
 
@@ -74,13 +76,17 @@ def _fails_checksum(path: PathLike) -> bool:
     """A file that another program has written afresh has none."""
     with Path(path).open("rb") as file:
         block = file.read(_USER_BLOCK)
-        has_one = block.startswith(_CHECKSUM_LABEL)
-        return has_one and block != _user_block(hashlib.file_digest(file, "sha256").hexdigest())
+        if not block.startswith(_CHECKSUM_LABEL):
+            return False
+        start = bytearray(file.read(_OPEN_FOR_WRITING + 1))
+        if start[_OPEN_FOR_WRITING:] == b"\1":
+            start[-1] = 0
+        return block != _user_block(hashlib.file_digest(file, lambda: hashlib.sha256(start)).hexdigest())
 
 
 def check_unchanged(path: PathLike) -> None:
     if _fails_checksum(path):
-        raise damaged(path, "or was changed after it was written")
+        raise damaged(path)
 
 
 def read_result(path: PathLike, kind: str, format_version: int = 1, *, arrays: bool = True) -> Result:
@@ -89,8 +95,7 @@ def read_result(path: PathLike, kind: str, format_version: int = 1, *, arrays: b
         raise InputError(f"{path}: there is no such file. Check the path.")
     try:
         check_unchanged(path)
-        # Locking fails on cluster file systems, and a file has only one writer.
-        with h5py.File(path, "r", locking=False) as file:
+        with _opened(path) as file:
             attributes = _attributes(file)
             if problem := _other_format(attributes, kind, format_version):
                 cure = "Upgrade ecosemble" if attributes.get("kind") == kind else "Check the path"
@@ -101,7 +106,20 @@ def read_result(path: PathLike, kind: str, format_version: int = 1, *, arrays: b
     except PermissionError as error:
         raise InputError(f"{path} may not be read. Check its permissions.") from error
     except (OSError, KeyError, RuntimeError, json.JSONDecodeError) as error:
-        raise damaged(path, "or is not an HDF5 file") from error
+        raise InputError(
+            f"{path} cannot be read as an HDF5 file of ours ({error}). Check the path, and that no program "
+            "is writing to it."
+        ) from error
+
+
+@contextmanager
+def _opened(path: PathLike) -> Iterator[h5py.File]:
+    """Through Python's own file, which HDF5 does not lock.
+
+    Locking fails on cluster file systems, and turning it off clashes with any other handle on the same file.
+    """
+    with Path(path).open("rb") as stream, h5py.File(stream, "r") as file:
+        yield file
 
 
 def _other_format(attributes: dict[str, Any], kind: str, newest: int) -> str | None:
@@ -158,7 +176,7 @@ def check_replaceable(path: PathLike, kind: str, format_version: int) -> None:
         raise InputError(f"{path} exists and is not an HDF5 file, so it is left alone. Choose another name.")
     with suppress(OSError, KeyError, RuntimeError):
         if not _fails_checksum(path):
-            with h5py.File(path, "r", locking=False) as file:
+            with _opened(path) as file:
                 problem = _other_format(_attributes(file), kind, format_version)
             if problem:
                 raise InputError(f"{path} {problem}, so it is left alone. Move it, or choose another name.")
