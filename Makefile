@@ -7,7 +7,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 SNAKEFILES := Snakefile workflow
 
-.PHONY: all install test lint slurm-trial
+.PHONY: all install test lint slurm-trial version-range lowest highest
 
 # Each finished job makes Snakemake wake once more in every timespan, which by default is a second.
 all: $(INSTALLED)
@@ -21,6 +21,19 @@ test: $(INSTALLED)
 # As root, on a throwaway machine. ARGS=--short takes a minute. See docs/cluster.md.
 slurm-trial: $(INSTALLED)
 	cd tests && ../$(BIN)/python -m cluster.trial $(ARGS)
+
+# The lowest and the newest versions that pyproject.toml allows, each in an environment of its own.
+version-range: lowest highest
+
+RANGE_TESTS ?= tests
+lowest: RESOLUTION := lowest-direct
+highest: RESOLUTION := highest
+lowest highest: $(INSTALLED)
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv pip compile --quiet pyproject.toml --python $(BIN)/python --resolution $(RESOLUTION) --no-header --no-annotate > .venv/$@.txt
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/$@
+	$(BIN)/uv pip install --quiet --compile-bytecode --python .venv/$@ --constraint .venv/$@.txt --editable '.[dev]'
+	.venv/$@/bin/pytest --numprocesses=2 --dist=loadgroup --no-loadscope-reorder $(RANGE_TESTS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

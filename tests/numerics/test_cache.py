@@ -44,3 +44,21 @@ def test_the_cache_is_used_and_survives_edits_and_damage(call, tmp_path):
 def test_a_cache_that_cannot_be_written_is_done_without(call, tmp_path):
     (tmp_path / "a file").touch()
     assert call(tmp_path / "a file" / "cache") == (2, 0)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "import numba.core.compiler as c; del c.CompileResult._reduce",
+        "import numba.core.compiler as c; c.CompileResult._rebuild = lambda: None",
+        "import numba.core.cpu as c; c.CPUTargetOptions = object",
+    ],
+)
+def test_a_changed_numba_compiles_plainly_and_warns(call, tmp_path, change):
+    if "_rebuild" in change:
+        call()
+    environment = {**os.environ, "PYTHONPATH": str(tmp_path), "ECOSEMBLE_CACHE": str(tmp_path / "cache")}
+    program = [sys.executable, "-c", f"import numba; {change}; {CALL}"]
+    finished = subprocess.run(program, env=environment, capture_output=True, text=True)
+    assert finished.stdout.split() == ["2", "0"], finished.stderr
+    assert finished.stderr.count("compiled plainly") == 1

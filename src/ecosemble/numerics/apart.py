@@ -10,12 +10,12 @@ import numba
 from numba.core import cgutils, types
 from numba.extending import intrinsic, register_jitable
 
-from ecosemble.numerics.kernels import _OPTIONS, Function
+from ecosemble.numerics.kernels import Function, options_with
 
 
 def inner_kernel(function: Function) -> Function:
     """A lean kernel that only other kernels call, and so needs no wrapper. It is cached within them."""
-    return register_jitable(_nrt=False, **_OPTIONS)(function)  # type: ignore[no-any-return]
+    return register_jitable(**options_with(_nrt=False))(function)  # type: ignore[no-any-return]
 
 
 def address_for(kernel: Any, *examples: Any) -> int:

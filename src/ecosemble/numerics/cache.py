@@ -3,6 +3,8 @@
 numba's cache misses an edit to an imported function, breaks on a truncated file, and races on its index
 when jobs start together. Here each entry is one checksummed file, named by all that its machine code
 depends on. A damaged entry is compiled again, and a folder that cannot be written is done without.
+
+This leans on numba's private interfaces. Where they have changed, it warns and compiles afresh.
 """
 
 import hashlib
@@ -12,15 +14,16 @@ import pickle
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
 import platformdirs
-from numba.core import caching, compiler, serialize, types
-from numba.core.runtime import rtsys
+from numba import types
 
 from ecosemble.errors import InputError
+from ecosemble.progress import log
 from ecosemble.sources import PACKAGE, source_hash
 from ecosemble.storage.atomic import replacing
 
@@ -31,13 +34,40 @@ def cache_folder() -> Path:
     return Path(os.environ.get("ECOSEMBLE_CACHE") or platformdirs.user_cache_dir("ecosemble"))
 
 
-class KernelCache(caching.NullCache):
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
+@cache
+def warn_of_changed_numba() -> None:
+    log.warning(
+        f"numba {numba.__version__} has changed the interfaces that ecosemble's kernels use, so they are "
+        "compiled plainly in every run, which is slower. Install the numba that ecosemble asks for."
+    )
+
+
+def attach_cache(dispatcher: Any, function: Callable[..., Any]) -> None:
+    if all(hasattr(getattr(dispatcher, "_cache", None), name) for name in ("load_overload", "save_overload")):
+        dispatcher._cache = KernelCache(function, dispatcher._cache)
+    else:
+        warn_of_changed_numba()
+
+
+class KernelCache:
+    def __init__(self, function: Callable[..., Any], no_cache: Any) -> None:
+        self._function, self._no_cache = function, no_cache
         # Hashed now, so that an edit made while this process runs cannot label the old code.
         source_hash(Path(inspect.getfile(function)))
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._no_cache, name)
+
+    def load_overload(self, *arguments: Any) -> Any:
+        return _or_nothing(self._load, arguments)
+
+    def save_overload(self, *arguments: Any) -> None:
+        _or_nothing(self._save, arguments)
+
+    def _load(self, sig: Any, target_context: Any) -> Any:
+        from numba.core.compiler import CompileResult
+        from numba.core.runtime import rtsys
+
         entry = self._entry(sig, target_context.codegen())
         with suppress(OSError):
             stored = entry.read_bytes() if entry else b""
@@ -45,14 +75,16 @@ class KernelCache(caching.NullCache):
             if hashlib.sha256(payload).digest() == digest:
                 # Finished code needs only the runtime. numba would load its whole compiler, and SciPy.
                 rtsys.initialize(target_context)
-                return compiler.CompileResult._rebuild(target_context, *pickle.loads(payload))
+                return CompileResult._rebuild(target_context, *pickle.loads(payload))
         return None
 
-    def save_overload(self, sig: Any, cres: Any) -> None:
+    def _save(self, sig: Any, cres: Any) -> None:
+        from numba.core.serialize import dumps
+
         entry = self._entry(sig, cres.codegen)
         if entry is None or cres.library.has_dynamic_globals:
             return
-        payload = serialize.dumps(cres._reduce())
+        payload = dumps(cres._reduce())
         with suppress(InputError, OSError), replacing(entry) as partial:
             partial.write_bytes(hashlib.sha256(payload).digest() + payload)
 
@@ -72,6 +104,14 @@ class KernelCache(caching.NullCache):
         )
         name = hashlib.sha256(repr(key).encode()).hexdigest()[:24]
         return cache_folder() / f"{self._function.__name__}-{name}"
+
+
+def _or_nothing(step: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    try:
+        return step(*arguments)
+    except (AttributeError, ImportError, TypeError, ValueError):
+        warn_of_changed_numba()
+        return None
 
 
 def _named_tuples(arguments: Iterable[Any]) -> Iterator[type]:

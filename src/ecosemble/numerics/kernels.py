@@ -10,7 +10,7 @@ from numba.core import types
 from numba.extending import overload_method
 from numpy.typing import NDArray
 
-from ecosemble.numerics.cache import KernelCache
+from ecosemble.numerics.cache import attach_cache, warn_of_changed_numba
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -41,10 +41,23 @@ def inline_kernel(function: Function) -> Function:
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    dispatcher: Any = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS, **options)(function)
+    dispatcher: Any = numba.njit(nogil=True, **options_with(no_cfunc_wrapper=True, **options))(function)
     if not numba.config.DISABLE_JIT:
-        dispatcher._cache = KernelCache(function)
+        attach_cache(dispatcher, function)
     return dispatcher
+
+
+def options_with(**undocumented: Any) -> dict[str, Any]:
+    """Our options, and those of these that this numba still has. They only add speed."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+
+        known = {name: value for name, value in undocumented.items() if hasattr(CPUTargetOptions, name)}
+    except ImportError:
+        known = {}
+    if known != undocumented:
+        warn_of_changed_numba()
+    return _OPTIONS | known
 
 
 def compile_methods(protocol: type) -> None:
@@ -53,7 +66,7 @@ def compile_methods(protocol: type) -> None:
     This is how a kernel stays generic and cached: a function passed as an argument defeats the cache, but
     a NamedTuple's class is part of the kernel's signature.
     """
-    options = {**_OPTIONS, "_nrt": False}
+    options = options_with(_nrt=False)
     for name, method in vars(protocol).items():
         if not name.startswith("_"):
             overload_method(types.BaseNamedTuple, name, strict=False, jit_options=options)(_finder(method))
