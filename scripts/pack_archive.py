@@ -1,10 +1,8 @@
-from pathlib import Path
-
-import yaml
-
 from ecosemble.pipeline.archive import pack
 from ecosemble.pipeline.job import job
+from ecosemble.storage.checksums import check_recorded
 from ecosemble.storage.hdf5 import check_unchanged
+from ecosemble.tables.yaml_files import as_yaml
 
 with job(snakemake.log[0]):
     # The reviewer's own config may list studies, which a redraw would otherwise look for.
@@ -13,11 +11,9 @@ with job(snakemake.log[0]):
         # A redraw needs the fit and not its data, whose path means nothing on another machine.
         settings["multi_simulator"]["north_sea"] = "download"
     files = {
-        "config/config.yaml": yaml.safe_dump(settings, sort_keys=False).encode(),
-        **{f"config/networks/{Path(file).name}": file for file in snakemake.input.networks},
-        **{file: file for file in snakemake.input.results},
+        "config/config.yaml": as_yaml(settings).encode(),
+        **dict(zip(snakemake.params.names, snakemake.input, strict=True)),
     }
-    for file in snakemake.input.results:
-        if file.endswith(".h5"):
-            check_unchanged(file)
+    for file in snakemake.input:
+        (check_unchanged if file.endswith(".h5") else check_recorded)(file)
     pack(files, snakemake.params.rules, snakemake.output[0])

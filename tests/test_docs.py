@@ -17,6 +17,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from releases.record import options, signatures
 
 import ecosemble
 from ecosemble.cli.main import COMMANDS, main
@@ -173,6 +174,27 @@ def test_links_lead_somewhere(page):
             assert anchor in {re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings}
 
 
-def test_every_public_name_is_documented():
-    manual = " ".join(page.read_text(encoding="utf-8") for page in PAGES)
-    assert [name for name in ecosemble.__all__ if name not in manual] == []
+def in_code_type():
+    """The words that the manual sets in code type, outside its examples."""
+    prose = (re.sub(r"(?ms)^```.*?^```", "", page.read_text(encoding="utf-8")) for page in PAGES)
+    return [span for text in prose for span in re.findall(r"`([^`]+)`", text)]
+
+
+@pytest.mark.parametrize("name", ecosemble.__all__)
+def test_every_public_name_is_documented_with_its_parameters(name):
+    if name not in signatures():
+        assert name in in_code_type()
+        return
+    wanted = {parameter for parameter, *_ in signatures()[name]}
+    calls = [span for span in in_code_type() if span.removeprefix("ecosemble.").startswith(f"{name}(")]
+    assert any(wanted <= set(re.findall(r"\w+", call)) for call in calls), calls
+
+
+def test_every_option_is_documented():
+    flags = {flag.split()[0] for of_command in options().values() for flag in of_command}
+    assert flags - set(re.findall(r"--[\w-]+", " ".join(in_code_type()))) == set()
+
+
+def test_the_commands_use_no_flag_that_only_gnu_tools_have():
+    tools = r"\b(cp|mv|rm|mkdir|chmod|sed|ls|tar)\b[^&|;]* --\w"
+    assert [line for line in LINES if re.search(tools, line)] == []

@@ -38,7 +38,7 @@ def verdicts(cases):
 def test_every_figure_is_drawn_with_its_numbers(results):
     names = ["5", "6", "7", *(f"s{number}" for number in range(3, 14))]
     expected = {f"figure_{name}.{kind}" for name in names for kind in ("png", "pdf", "csv")}
-    assert {file.name for file in (results / "figures").iterdir()} == expected
+    assert {file.name for file in (results / "figures").glob("figure*")} == expected
 
 
 def test_every_stored_member_is_feasible_and_stable(results):

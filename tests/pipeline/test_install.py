@@ -1,6 +1,7 @@
 """The wheel, unpacked in a read-only environment whose path has spaces, and run from another folder."""
 
 import os
+import re
 import subprocess
 import sysconfig
 import tomllib
@@ -86,11 +87,15 @@ def test_the_lists_of_dependencies_and_the_citation_are_in_step(project):
     wanted = list(map(Requirement, declared["dependencies"]))
     conda = yaml.safe_load(read("envs/environment.yaml"))["dependencies"]
     named = {line.replace("-base ", " ").replace("-minimal ", " ") for line in conda}
-    assert named == {"pip", "python >=3.11", *(f"{one.name} {one.specifier}" for one in wanted)}
+    assert named == {
+        "pip",
+        "python >=3.11",
+        *(re.sub(">=", " >=", line) for line in declared["dependencies"]),
+    }
 
     pins = dict(line.split(" ;")[0].split("==") for line in read("envs/requirements.txt").splitlines())
     wanted += map(Requirement, declared["optional-dependencies"]["dev"])
-    assert [one.name for one in wanted if pins[one.name] not in one.specifier] == []
+    assert [one.name for one in wanted if pins[one.name.replace(".", "-")] not in one.specifier] == []
     assert yaml.safe_load(read("CITATION.cff"))["version"] == ecosemble.__version__
 
 

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-ON_THE_LOGIN_NODE = {"default", "gather_claims", "save_config", "record_run", "write_report"}
+ON_THE_LOGIN_NODE = {"default", "gather_claims", "save_config", "record_run", "write_report", "copy_network"}
 
 
 @pytest.mark.parametrize("scale", ["standard", "paper"])

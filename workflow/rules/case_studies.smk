@@ -24,7 +24,7 @@ CASE_FIGURES = {
         "figure_s13": "eigenvectors_on_network",
     },
 }
-CASE_NETWORKS = {name: project_file(f"config/networks/{name}.csv") for name in CASE_FIGURES}
+CASE_NETWORKS = {name: network_file(name) for name in CASE_FIGURES}
 CASE_PNGS = [figure_file("case_studies", name) for names in CASE_FIGURES.values() for name in names]
 FIGURES.extend(CASE_PNGS)
 # The paper compares two SMC runs of the reef, where rejection is out of reach.
@@ -33,8 +33,8 @@ CASE_SERIES = {
     for name, sizes in CASES["sizes"].items()
 }
 
-for network_file in CASE_NETWORKS.values():
-    or_stop(read_network, network_file)
+for case in CASE_NETWORKS:
+    or_stop(read_network, network_source(case))
 
 
 rule case_studies:

@@ -4,9 +4,11 @@ from ecosemble.errors import InputError
 from ecosemble.pipeline.config import resolve_config
 from ecosemble.pipeline.papers import label, read_papers
 from ecosemble.pipeline.project import config_file, name_python_for_the_shell, project_folder
+from ecosemble.pipeline.reruns import HASH_LABEL, ignore_dates_of_hashed_scripts
 from ecosemble.sources import source_hash
 
 name_python_for_the_shell()
+ignore_dates_of_hashed_scripts()
 
 PROJECT = Path(str(workflow.current_basedir)).resolve().parents[1]
 if not (PROJECT / "workflow" / "schemas").is_dir():
@@ -24,7 +26,9 @@ def or_stop(read, *arguments):
         raise SystemExit(f"Error: {error}") from None
 
 
-SETTINGS = or_stop(resolve_config, PROJECT, STUDIES, config)
+# Snakemake reads a --configfile as YAML 1.1, in which 010 is eight, so it is read again.
+CONFIG_FILES = workflow.config_settings.configfiles
+SETTINGS = or_stop(resolve_config, PROJECT, STUDIES, config, CONFIG_FILES)
 SEED = SETTINGS["seed"]
 RESULTS = f"results/{SETTINGS['scale']}"
 # Snakemake lowers this to the cores that it is given. The paper's timings used 12.
@@ -36,13 +40,24 @@ PAPER_NAMES = {study: paper.name for paper in PAPERS for study in paper.studies}
 
 
 def code_hash(script):
-    """As a param, this reruns a rule when library code that its script imports has changed."""
-    return source_hash(PROJECT / "scripts" / script)
+    """As a param, this reruns a rule when its script, or library code that it imports, has changed."""
+    return HASH_LABEL + source_hash(PROJECT / "scripts" / script)
 
 
-def project_file(path):
-    """A file of config/. One of the same name in the working folder takes its place."""
-    return config_file(PROJECT, path)
+def network_source(name):
+    """A network of config/. One of the same name in the working folder takes its place."""
+    return config_file(PROJECT, f"config/networks/{name}.csv")
+
+
+def network_file(name):
+    """Its copy among the results, whose path and date do not change with the install."""
+    return f"{RESULTS}/networks/{name}.csv"
+
+
+def without_prefix(file):
+    """A path as these rules wrote it. As a module, Snakemake may have put a prefix before it."""
+    start = str(file).rfind(f"{RESULTS}/")
+    return str(file)[max(start, 0) :]
 
 
 def log_file(name):
@@ -100,8 +115,8 @@ def reported(path, caption, section, subsection=None, /, **labels):
 
 def gather_claims_so_far():
     """After a run of single studies, claims.csv holds the rows of those that have run."""
-    gathered = Path(RESULTS, "claims.csv")
-    parts = [part for part in map(Path, map(claims_file, STUDIES)) if part.exists()]
+    gathered = Path(rules.gather_claims.output[0])
+    parts = [part for part in map(Path, rules.gather_claims.input) if part.exists()]
     written = gathered.stat().st_mtime if gathered.exists() else 0
     if any(part.stat().st_mtime > written for part in parts):
         from ecosemble.analysis.claims import gather_claims

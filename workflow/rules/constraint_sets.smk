@@ -6,7 +6,7 @@ KNOWLEDGE_RESULTS = f"{RESULTS}/constraint_sets"
 KNOWLEDGE_FIGURES = [f"figure_{number}" for number in [1, 2, 3, 4, "s1", "s2", "s3", "s4", "s5"]]
 KNOWLEDGE_PNGS = [figure_file("constraint_sets", name) for name in KNOWLEDGE_FIGURES]
 FIGURES.extend(KNOWLEDGE_PNGS)
-KNOWLEDGE_NETWORKS = {name: project_file(f"config/networks/{name}.csv") for name in KNOWLEDGE["systems"]}
+KNOWLEDGE_NETWORKS = {name: network_file(name) for name in KNOWLEDGE["systems"]}
 # Each system's runs, as (set, series). Every sampler is run on the three-species system, beside rejection.
 KNOWLEDGE_RUNS = {
     "three_species": [
@@ -27,7 +27,7 @@ KNOWLEDGE_ENSEMBLES = {
 }
 
 or_stop(
-    check_study, {name: or_stop(read_network, file) for name, file in KNOWLEDGE_NETWORKS.items()}, KNOWLEDGE
+    check_study, {name: or_stop(read_network, network_source(name)) for name in KNOWLEDGE_NETWORKS}, KNOWLEDGE
 )
 
 
@@ -139,7 +139,7 @@ rule judge_sets:
 rule draw_sets:
     input:
         networks=[KNOWLEDGE_NETWORKS["three_species"], KNOWLEDGE_NETWORKS["semiarid"]],
-        summaries=expand(rules.summarise_sets.output, system=["three_species", "semiarid"]),
+        summaries=expand(f"{KNOWLEDGE_RESULTS}/summaries/{{system}}.h5", system=["three_species", "semiarid"]),
     output:
         **many_figure_outputs("constraint_sets", KNOWLEDGE_FIGURES),
     log:

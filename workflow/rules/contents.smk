@@ -6,24 +6,30 @@ from ecosemble.sources import PACKAGE
 
 REPORT = f"{RESULTS}/report.html"
 # Taken now, because Snakemake has left the working folder by the time that it exits.
-REPORT_PATH = Path(REPORT).absolute()
+WORKING_FOLDER = Path.cwd()
 STUDY_RESULTS = [file for study in STUDIES for file in getattr(rules, study).input]
+# By the names that they have here. A workflow that uses this one as a module has rules and names of its own.
+OUR_RULES = {name: proxy.rule for name, proxy in rules._rules.items()}
 
 
 def study_of(file):
     """The study whose folder holds this file, if any does."""
-    return next((study for study in STUDIES if str(file).startswith(f"{RESULTS}/{study}/")), None)
+    return next((study for study in STUDIES if without_prefix(file).startswith(f"{RESULTS}/{study}/")), None)
 
 
 # The report shows each figure, and each table that has a number in its paper.
 PAPER_FIGURES = [file for file in FIGURES if study_of(file)]
 PAPER_TABLES = [
-    str(file)
-    for made in workflow.rules
+    without_prefix(file)
+    for made in OUR_RULES.values()
     for file in made.output
     if study_of(file) and Path(file).match("table_*.csv")
 ]
-DRAWING_RULES = [made for made in workflow.rules if set(made.output) & set(PAPER_FIGURES)]
+DRAWING_RULES = {
+    name: made
+    for name, made in OUR_RULES.items()
+    if set(map(without_prefix, made.output)) & set(PAPER_FIGURES)
+}
 
 
 def caption_of(file):
@@ -33,10 +39,11 @@ def caption_of(file):
 
 def timed_jobs(wildcards):
     """From the DAG, because benchmarks/ may also hold jobs that earlier settings had."""
-    order = [made.name for made in workflow.rules]
-    jobs = [job for job in workflow.dag.jobs if job.benchmark and any(map(study_of, job.output))]
+    names = {made.name: name for name, made in OUR_RULES.items()}
+    order = list(names)
+    jobs = [job for job in workflow.dag.jobs if job.rule.name in names and any(map(study_of, job.output))]
     return [
-        (study_of(job.output[0]), job.rule.name, str(job.benchmark))
+        (study_of(job.output[0]), names[job.rule.name], str(job.benchmark))
         for job in sorted(jobs, key=lambda job: (order.index(job.rule.name), str(job.benchmark)))
     ]
 
@@ -46,5 +53,6 @@ def name_the_report():
     """At exit, because `onsuccess` is not the last to print, and is skipped when all is up to date."""
     if not workflow.is_main_process or workflow.dryrun or workflow.scheduler is None:
         return
-    if any(REPORT in job.output for job in workflow.dag.jobs) and not any(workflow.dag.needrun_jobs()):
-        print(f"\nThe report is {REPORT_PATH}", file=sys.stderr)
+    (page,) = rules.write_report.output
+    if any(page in job.output for job in workflow.dag.jobs) and not any(workflow.dag.needrun_jobs()):
+        print(f"\nThe report is {WORKING_FOLDER / page}", file=sys.stderr)

@@ -100,11 +100,11 @@ rule summarise_diversity:
 
 rule draw_diversity:
     input:
-        counts=rules.summarise_diversity.output.counts,
-        tenth=rules.summarise_diversity.output.tenth,
-        thousand=rules.summarise_diversity.output.thousand,
-        map=rules.summarise_diversity.output.map,
-        false_equilibria=rules.summarise_diversity.output.false_equilibria,
+        counts=f"{DIVERSITY_RESULTS}/counts.csv",
+        tenth=f"{DIVERSITY_RESULTS}/counts_first_tenth.csv",
+        thousand=f"{DIVERSITY_RESULTS}/counts_first_1000.csv",
+        map=f"{DIVERSITY_RESULTS}/counts_map.csv",
+        false_equilibria=f"{DIVERSITY_RESULTS}/false_equilibria.csv",
     output:
         **many_figure_outputs("diversity_stability", DIVERSITY_FIGURES),
     log:

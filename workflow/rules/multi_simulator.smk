@@ -11,7 +11,7 @@ if SIMULATORS["north_sea"] is None:
 elif SIMULATORS["north_sea"] == "download":
     NORTH_SEA_FILES = [NORTH_SEA_DOWNLOAD]
 else:
-    NORTH_SEA_FILES = or_stop(north_sea_files, SIMULATORS["north_sea"])
+    NORTH_SEA_FILES = [local(str(file)) for file in or_stop(north_sea_files, SIMULATORS["north_sea"])]
 NORTH_SEA_FIT = [f"{SIMULATORS_RESULTS}/north_sea.h5"] if NORTH_SEA_FILES else []
 if NORTH_SEA_FIT:
     SIMULATORS_FIGURES += ["north_sea"]
@@ -181,10 +181,10 @@ rule summarise_simulators:
 
 rule draw_simulators:
     input:
-        recovery=rules.fit_recovery_times.output.fit,
-        priors=rules.draw_elicited_priors.output[0],
-        end_of_fishing=rules.fit_end_of_fishing.output[0],
-        replicates=rules.summarise_simulators.output.replicates,
+        recovery=f"{SIMULATORS_RESULTS}/recovery.h5",
+        priors=f"{SIMULATORS_RESULTS}/priors.h5",
+        end_of_fishing=f"{SIMULATORS_RESULTS}/end_of_fishing.h5",
+        replicates=f"{SIMULATORS_RESULTS}/replicates.csv",
         north_sea=NORTH_SEA_FIT,
     output:
         **many_figure_outputs("multi_simulator", SIMULATORS_FIGURES),

@@ -12,7 +12,7 @@ if OWN_FILES:
 
 def own_study_file(wildcards):
     """Its date is ignored. Each rule has a digest of what it uses, so a new action draws no new models."""
-    return ancient(OWN_FILES[wildcards.name])
+    return ancient(local(OWN_FILES[wildcards.name]))
 
 
 def own_needs(wildcards):

@@ -2,7 +2,11 @@ from ecosemble.pipeline.sizes import network_chunks, span_of
 
 RANDOM = SETTINGS["random_networks"]
 RANDOM_RESULTS = f"{RESULTS}/random_networks"
+RANDOM_CHUNK = (
+    f"{RANDOM_RESULTS}/chunks/species_{{sizes}}.connectance_{{connectance}}.networks_{{numbers}}.h5"
+)
 RANDOM_CHUNKS = or_stop(network_chunks, RANDOM["networks"], RANDOM["networks_per_job"])
+RANDOM_LARGE = [f"{RANDOM_RESULTS}/chunks/large_{size}.h5" for size in sorted(RANDOM["large"]["sizes"])]
 RANDOM_FIGURES = ["figure_2", "figure_3", "figure_s1", "figure_s2", "effective_cost", "large_networks"]
 RANDOM_PNGS = [figure_file("random_networks", name) for name in [*RANDOM_FIGURES, "figure_4"]]
 FIGURES += RANDOM_PNGS
@@ -16,7 +20,7 @@ rule random_networks:
 
 rule time_samplers:
     output:
-        f"{RANDOM_RESULTS}/chunks/species_{{sizes}}.connectance_{{connectance}}.networks_{{numbers}}.h5",
+        RANDOM_CHUNK,
     log:
         log_file("time_samplers/species_{sizes}.connectance_{connectance}.networks_{numbers}"),
     benchmark:
@@ -86,8 +90,8 @@ rule sample_example_network:
 
 rule summarise_random_networks:
     input:
-        chunks=[rules.time_samplers.output[0].format(**chunk) for chunk in RANDOM_CHUNKS],
-        large=expand(rules.sample_large_network.output, size=sorted(RANDOM["large"]["sizes"])),
+        chunks=[RANDOM_CHUNK.format(**chunk) for chunk in RANDOM_CHUNKS],
+        large=RANDOM_LARGE,
         example=rules.sample_example_network.output[0],
     output:
         runs=table_output("random_networks", f"{RANDOM_RESULTS}/runs.csv"),
@@ -110,8 +114,8 @@ rule summarise_random_networks:
 
 rule draw_random_networks:
     input:
-        runs=rules.summarise_random_networks.output.runs,
-        large=rules.summarise_random_networks.input.large,
+        runs=f"{RANDOM_RESULTS}/runs.csv",
+        large=RANDOM_LARGE,
     output:
         **many_figure_outputs("random_networks", RANDOM_FIGURES),
     log:
@@ -131,7 +135,7 @@ rule draw_random_networks:
 
 rule draw_example_network:
     input:
-        rules.sample_example_network.output,
+        f"{RANDOM_RESULTS}/chunks/example.h5",
     output:
         **figure_outputs("random_networks", "figure_4", "figure_4"),
     log:

@@ -33,6 +33,7 @@ rule save_config:
     conda:
         ENVIRONMENT
     params:
+        code=code_hash("save_config.py"),
         settings=SETTINGS,
     script:
         "../../scripts/save_config.py"
@@ -57,13 +58,14 @@ rule record_run:
         "../../scripts/record_run.py"
 
 
+# This rule and those that draw name their inputs by path. With rules.X.output, a redraw could run X.
 rule write_report:
     input:
         exhibits=PAPER_FIGURES + PAPER_TABLES,
-        claims=rules.gather_claims.output[0],
-        config=rules.save_config.output[0],
-        run_times=rules.record_run.output.run_times,
-        versions=rules.record_run.output.versions,
+        claims=f"{RESULTS}/claims.csv",
+        config=f"{RESULTS}/config.yaml",
+        run_times=f"{RESULTS}/run_times.csv",
+        versions=f"{RESULTS}/versions.yaml",
     output:
         REPORT,
     log:
@@ -83,15 +85,19 @@ rule write_report:
         "../../scripts/write_report.py"
 
 
-REDRAWN_FROM = {str(file) for made in [*DRAWING_RULES, rules.write_report.rule] for file in made.input} - set(
-    PAPER_FIGURES
+REDRAWN_FROM = sorted(
+    {
+        without_prefix(file)
+        for made in [*DRAWING_RULES.values(), rules.write_report.rule]
+        for file in made.input
+    }
+    - set(PAPER_FIGURES)
 )
 
 
 rule archive:
     input:
-        results=sorted(file for file in REDRAWN_FROM if file.startswith(f"{RESULTS}/")),
-        networks=sorted(file for file in REDRAWN_FROM if not file.startswith(f"{RESULTS}/")),
+        REDRAWN_FROM,
     output:
         f"results/ecosemble-{SETTINGS['scale']}.zip",
     log:
@@ -103,6 +109,7 @@ rule archive:
     params:
         code=code_hash("pack_archive.py"),
         settings={key: SETTINGS[key] for key in ["scale", "seed", *STUDIES]},
-        rules=[made.name for made in DRAWING_RULES] + ["write_report"],
+        names=[file.replace(f"{RESULTS}/networks/", "config/networks/") for file in REDRAWN_FROM],
+        rules=[*DRAWING_RULES, "write_report"],
     script:
         "../../scripts/pack_archive.py"

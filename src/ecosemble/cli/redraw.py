@@ -37,7 +37,7 @@ def run(options: argparse.Namespace) -> None:
         log.warning(f"The archive is from ecosemble {manifest.package_version}, and this is {__version__}.")
 
     # Only the rules that draw are allowed, and all are forced, so no date can start or spare a job.
-    arguments = ["write_report", "--forceall", "--allowed-rules", *manifest.rules]
+    arguments = ["write_report", "--forceall", "--allowed-rules", "copy_network", *manifest.rules]
     arguments += [f"--cores={options.cores or 'all'}", "--profile=none", "--nolock"]
     arguments += ["--quiet", "all" if options.quiet else "rules"]
     if subprocess.run(snakemake_command(arguments), cwd=folder).returncode:

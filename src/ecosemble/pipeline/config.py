@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from ecosemble.pipeline.project import config_file
-from ecosemble.tables.settings import Settings, checked, merged, read_yaml
+from ecosemble.tables.settings import checked, merged
+from ecosemble.tables.yaml_files import Settings, read_yaml
 
 _CHANGES = {"type": ["object", "null"]}
 _SCALES = {
@@ -14,15 +16,17 @@ _SCALES = {
 }
 
 
-def resolve_config(project: Path, studies: Sequence[str], overrides: Settings) -> Settings:
-    """Later layers win: standard, the chosen scale, config/config.yaml, then the command line.
+def resolve_config(
+    project: Path, studies: Sequence[str], overrides: Settings, files: Sequence[Path] = ()
+) -> Settings:
+    """Later layers win: standard, the chosen scale, config/config.yaml, then `overrides`.
 
     An install's files lie under those of the working folder, which may lack the keys of later releases.
     The result is checked after each layer, so that an error names the layer that brought it.
     """
     schemas = project / "workflow" / "schemas"
     layers = [(file, read_yaml(file)) for file in _packaged_and_own(project, "config/config.yaml")]
-    layers.append(("--config or --configfile", overrides))
+    layers.append(("--config or --configfile", _read_again(overrides, files)))
 
     general_schema = read_yaml(schemas / "config.schema.yaml")
     general_schema["properties"] |= {study: {"type": "object"} for study in studies}
@@ -36,6 +40,23 @@ def resolve_config(project: Path, studies: Sequence[str], overrides: Settings) -
         changes = [(f"{source}, under {study}", layer.get(study, {})) for source, layer in layers]
         config[study] = _layered([*defaults, *changes], read_yaml(schemas / f"{study}.schema.yaml"))
     return config
+
+
+def _read_again(overrides: Settings, files: Sequence[Path]) -> Settings:
+    """The values that Snakemake took from these files, as YAML 1.2 reads them. --config still wins."""
+    from snakemake.common.configfile import load_configfile
+
+    def mended(given: Any, theirs: Any, ours: Any) -> Any:
+        if not all(isinstance(value, dict) for value in (given, theirs, ours)):
+            return ours if given == theirs else given
+        return given | {
+            key: mended(given[key], theirs[key], ours[key]) for key in ours if key in theirs and key in given
+        }
+
+    for file in files:
+        if "__use_yte__" not in (ours := read_yaml(file)):
+            overrides = mended(overrides, load_configfile(str(file)), ours)
+    return overrides
 
 
 def _packaged_and_own(project: Path, path: str) -> list[str]:

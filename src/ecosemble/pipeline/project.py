@@ -15,10 +15,7 @@ def project_folder() -> Path:
 
 
 def config_file(project: Path, path: str) -> str:
-    """The working folder's file at this path, or else the project's.
-
-    Snakemake reruns a job whose input has a new path, and either path survives a move of the working folder.
-    """
+    """The working folder's file at this path, or else the project's."""
     return path if os.path.lexists(path) else str(project / path)
 
 

@@ -1,7 +1,7 @@
 # snakemake --profile workflow/profiles/slurm. See docs/cluster.md.
 executor: slurm
 jobs: 100
-# Over all jobs at once. Without it, threads are cut to the cores of the login node.
+# Without it, each job's threads are cut to the cores of the login node. With `jobs` set, it caps no total.
 cores: 1200
 # These two spare the login node, where hundreds of jobs are ready at once.
 scheduler: greedy
