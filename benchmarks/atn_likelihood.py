@@ -5,12 +5,12 @@ import sys
 import numpy as np
 from timing import PROJECT, begin_table, print_row, timed
 
-from ecosemble.inference.atn.bounds import Bounds
-from ecosemble.inference.atn.simulation import Simulator
-from ecosemble.inference.atn.synthetic import HALVING, draw_ecosystem, observe
-from ecosemble.inference.atn.target import Target, Walker
-from ecosemble.inference.atn.tempering import Run
+from ecosemble.fit.bounds import Bounds
+from ecosemble.fit.simulation import Simulator
+from ecosemble.fit.target import Target, Walker
+from ecosemble.fit.tempering import Run
 from ecosemble.numerics.streams import generator
+from ecosemble.papers.atn_recovery.synthetic import HALVING, draw_ecosystem, observe
 
 sys.path.append(str(PROJECT / "tests"))
 from plain_atn import by_scipy

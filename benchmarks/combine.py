@@ -8,14 +8,14 @@ import sys
 import numpy as np
 from timing import PROJECT, begin_table, peak_memory_mb, print_row, timed
 
-from ecosemble.inference.simulators import coverage, north_sea
-from ecosemble.inference.simulators.end_of_fishing import ElicitedPriors
-from ecosemble.inference.simulators.fit import fit_ensemble
-from ecosemble.inference.simulators.model import EnsembleModel
-from ecosemble.inference.simulators.north_sea_files import north_sea_files
-from ecosemble.inference.simulators.nuts import Effort
-from ecosemble.inference.simulators.synthetic import end_of_fishing_data
+from ecosemble.combine.fit import fit_ensemble
+from ecosemble.combine.model import EnsembleModel
+from ecosemble.combine.nuts import Effort
 from ecosemble.numerics.streams import derived_seed
+from ecosemble.papers.multi_simulator import coverage, north_sea
+from ecosemble.papers.multi_simulator.end_of_fishing import ElicitedPriors
+from ecosemble.papers.multi_simulator.north_sea_files import north_sea_files
+from ecosemble.papers.multi_simulator.synthetic import end_of_fishing_data
 from ecosemble.pipeline.config import resolve_config
 
 REPEATS = 200

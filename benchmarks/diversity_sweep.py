@@ -11,11 +11,11 @@ from scipy.optimize import root
 from threadpoolctl import threadpool_limits
 from timing import begin_table, print_row, timed
 
-from ecosemble.dynamics.settling import SETTLES
 from ecosemble.numerics.threads import in_threads
-from ecosemble.sweeps.communities import SETTINGS, draw_communities
-from ecosemble.sweeps.diversity import sublinear_series
-from ecosemble.sweeps.outcomes import STABLE, UNSTABLE
+from ecosemble.papers.diversity_stability.communities import SETTINGS, draw_communities
+from ecosemble.papers.diversity_stability.diversity import sublinear_series
+from ecosemble.papers.diversity_stability.outcomes import STABLE, UNSTABLE
+from ecosemble.papers.diversity_stability.settling import SETTLES
 
 SETTING = SETTINGS["uniform"]
 SIZES = range(100, 1, -1)

@@ -4,9 +4,9 @@ import argparse
 
 from timing import begin_table, print_row
 
+from ecosemble.io.table_file import save_tables
+from ecosemble.papers.random_networks.large_networks import sample_large_network
 from ecosemble.progress import show_log
-from ecosemble.storage.table_file import save_tables
-from ecosemble.sweeps.large_networks import sample_large_network
 
 
 def main() -> None:

@@ -16,12 +16,12 @@ from threadpoolctl import threadpool_limits
 from timing import begin_table, print_row
 
 from ecosemble import Constraints, Ensemble, load_ensemble
-from ecosemble.analysis.actions import lotka_volterra_simulation, respond
-from ecosemble.analysis.changes import ratio_of
+from ecosemble.actions.changes import ratio_of
+from ecosemble.actions.pulse import lotka_volterra_simulation, respond
 from ecosemble.numerics.kernels import Bools, Floats
+from ecosemble.priors.box import Prior, network_prior
 from ecosemble.sampling.constrained import target_of
-from ecosemble.sampling.prior import Prior, network_prior
-from ecosemble.sampling.random_walk import Particles, RandomWalk
+from ecosemble.sampling.moves.random_walk import Particles, RandomWalk
 
 SETTINGS = yaml.safe_load((Path(__file__).parents[1] / "config/scales/constraint_sets.yaml").read_text())
 SYSTEM, PULSE = SETTINGS["standard"]["systems"]["semiarid"], SETTINGS["standard"]["pulse"]

@@ -18,12 +18,12 @@ from numpy_rejection import numpy_draws_per_second
 from timing import PROJECT, begin_table, peak_memory_mb, print_row, timed
 
 from ecosemble.analysis.comparison import compare
+from ecosemble.evidence.coexistence import Coexistence
 from ecosemble.network.reading import read_network
-from ecosemble.sampling.coexistence import Coexistence
+from ecosemble.papers.rejection_speed import draws_per_second
+from ecosemble.priors.box import network_prior
 from ecosemble.sampling.ensemble import Ensemble
-from ecosemble.sampling.prior import network_prior
 from ecosemble.sampling.sample import SAMPLERS, sample, warm_up
-from ecosemble.sampling.speed import draws_per_second
 
 THREADS = 2
 LARGE = 100_000

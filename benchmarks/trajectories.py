@@ -17,8 +17,8 @@ from timing import begin_table, print_row, timed
 from ecosemble import Constraints, Ensemble, load_ensemble
 from ecosemble.dynamics.watch import TOLERANCE
 from ecosemble.numerics.kernels import Floats
+from ecosemble.priors.box import network_prior
 from ecosemble.sampling.constrained import target_of
-from ecosemble.sampling.prior import network_prior
 from ecosemble.sampling.target import evenly_spaced
 
 MODELS = 40

@@ -1,5 +1,5 @@
+from ecosemble.io.atomic import replacing
 from ecosemble.pipeline.job import job
-from ecosemble.storage.atomic import replacing
 
 with job(snakemake.log[0]), replacing(snakemake.output[0]) as partial:
     partial.write_bytes(snakemake.params.content)

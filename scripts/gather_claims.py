@@ -1,4 +1,4 @@
-from ecosemble.analysis.claims import gather_claims
+from ecosemble.papers.claims import gather_claims
 from ecosemble.pipeline.job import job
 
 with job(snakemake.log[0]):

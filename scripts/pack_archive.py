@@ -1,8 +1,8 @@
+from ecosemble.io.checksums import check_recorded
+from ecosemble.io.hdf5 import check_unchanged
+from ecosemble.io.yaml_files import as_yaml
 from ecosemble.pipeline.archive import pack
 from ecosemble.pipeline.job import job
-from ecosemble.storage.checksums import check_recorded
-from ecosemble.storage.hdf5 import check_unchanged
-from ecosemble.tables.yaml_files import as_yaml
 
 with job(snakemake.log[0]):
     # The reviewer's own config may list studies, which a redraw would otherwise look for.

@@ -1,8 +1,8 @@
+from ecosemble.io.atomic import replacing
+from ecosemble.io.csv_tables import write_table
+from ecosemble.io.yaml_files import as_yaml
 from ecosemble.pipeline.job import job
 from ecosemble.pipeline.run_record import now, run_times, versions
-from ecosemble.storage.atomic import replacing
-from ecosemble.storage.csv_tables import write_table
-from ecosemble.tables.yaml_files import as_yaml
 
 with job(snakemake.log[0]):
     write_table(run_times(snakemake.params.jobs), snakemake.output.run_times)

@@ -1,8 +1,8 @@
 from pathlib import Path
 
-from ecosemble.pages.report import Exhibit, write_report
 from ecosemble.pipeline.job import job
 from ecosemble.pipeline.papers import Paper
+from ecosemble.pipeline.report import Exhibit, write_report
 
 with job(snakemake.log[0]):
     captioned = zip(snakemake.input.exhibits, snakemake.params.captions, strict=True)

@@ -83,3 +83,13 @@ def smoke(snakemake, checkout):
         return checkout / "results" / "smoke"
 
     return build
+
+
+@pytest.fixture(scope="session")
+def ecosystem():
+    import numpy as np
+
+    from ecosemble.fit.bounds import Bounds
+    from ecosemble.papers.atn_recovery.synthetic import draw_ecosystem
+
+    return draw_ecosystem(10, 0.15, Bounds(), np.random.default_rng(0))

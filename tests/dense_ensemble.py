@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import linalg
 
-from ecosemble.inference.simulators.evidence import Evidence, Source
-from ecosemble.inference.simulators.priors import Freezing, Parameters
-from ecosemble.inference.simulators.synthetic import simulate
+from ecosemble.combine.evidence import Evidence, Source
+from ecosemble.combine.priors import Freezing, Parameters
+from ecosemble.papers.multi_simulator.synthetic import simulate
 
 
 @dataclass

@@ -3,7 +3,7 @@
 import itertools
 import pickle
 
-from ecosemble.resuming import keeping
+from ecosemble.io.resuming import keeping
 
 
 class Killed(BaseException):

@@ -9,21 +9,21 @@ from constrained_cases import CHAIN, CHAIN_POPULATIONS, GROWTH, SEMIARID
 from killing import through_kills
 
 from ecosemble import Constraints
-from ecosemble.inference.atn import posterior
-from ecosemble.inference.atn.bounds import Bounds
-from ecosemble.inference.atn.coverage import replicate
-from ecosemble.inference.atn.recovery import calibrated, least_squares, variational
-from ecosemble.inference.atn.synthetic import draw_ecosystem, observe
+from ecosemble.evidence.coexistence import Coexistence
+from ecosemble.fit import posterior
+from ecosemble.fit.bounds import Bounds
+from ecosemble.papers.atn_recovery.coverage import replicate
+from ecosemble.papers.atn_recovery.recovery import calibrated, least_squares, variational
+from ecosemble.papers.atn_recovery.synthetic import draw_ecosystem, observe
+from ecosemble.papers.diversity_stability.diversity import sweep_interactions, sweep_sizes
+from ecosemble.papers.random_networks.large_networks import sample_large_network
+from ecosemble.papers.random_networks.sampler_costs import sampler_costs
+from ecosemble.priors.box import network_prior
 from ecosemble.sampling.adaptive_smc import sample_by_adaptive_smc
-from ecosemble.sampling.coexistence import Coexistence
 from ecosemble.sampling.constrained import target_of
 from ecosemble.sampling.gibbs import sample_by_gibbs
-from ecosemble.sampling.prior import network_prior
 from ecosemble.sampling.rejection import sample_by_rejection
-from ecosemble.sampling.smc import sample_by_smc
-from ecosemble.sweeps.diversity import sweep_interactions, sweep_sizes
-from ecosemble.sweeps.large_networks import sample_large_network
-from ecosemble.sweeps.sampler_costs import sampler_costs
+from ecosemble.sampling.smc_eem import sample_by_smc
 
 
 def untimed(result):

@@ -1,7 +1,7 @@
-from ecosemble.inference.atn.bounds import Bounds
-from ecosemble.inference.atn.study_files import DataSet, write_data_set
-from ecosemble.inference.atn.synthetic import draw_ecosystem, observe
+from ecosemble.fit.bounds import Bounds
 from ecosemble.numerics.streams import generator
+from ecosemble.papers.atn_recovery.study_files import DataSet, write_data_set
+from ecosemble.papers.atn_recovery.synthetic import draw_ecosystem, observe
 from ecosemble.pipeline.job import job
 
 with job(snakemake.log[0]):

@@ -1,13 +1,17 @@
 import numpy as np
 
-from ecosemble.figures.atn.diagnostics import correlations_figure, identifiability_figure, loss_figure
-from ecosemble.figures.atn.errors import coverage_figure, errors_figure, offspring_figure
-from ecosemble.figures.atn.predictions import predictions_figure
-from ecosemble.figures.atn.webs import webs_figure
 from ecosemble.figures.style import save_figure
-from ecosemble.inference.atn.study_files import read_data_set, read_fits
+from ecosemble.io.csv_tables import load_table
+from ecosemble.papers.atn_recovery.figures.diagnostics import (
+    correlations_figure,
+    identifiability_figure,
+    loss_figure,
+)
+from ecosemble.papers.atn_recovery.figures.errors import coverage_figure, errors_figure, offspring_figure
+from ecosemble.papers.atn_recovery.figures.predictions import predictions_figure
+from ecosemble.papers.atn_recovery.figures.webs import webs_figure
+from ecosemble.papers.atn_recovery.study_files import read_data_set, read_fits
 from ecosemble.pipeline.job import job
-from ecosemble.storage.csv_tables import load_table
 
 with job(snakemake.log[0]):
     given, name = snakemake.input, snakemake.params.shown

@@ -1,10 +1,10 @@
 from functools import partial
 
-from ecosemble.inference.atn.recovery import Fit, initial_guess, least_squares, variational
-from ecosemble.inference.atn.study_files import read_data_set, write_fits
 from ecosemble.numerics.streams import derived_seed
+from ecosemble.numerics.threads import resumed_map
+from ecosemble.papers.atn_recovery.recovery import Fit, initial_guess, least_squares, variational
+from ecosemble.papers.atn_recovery.study_files import read_data_set, write_fits
 from ecosemble.pipeline.job import resumable_job
-from ecosemble.resuming import resumed_map
 
 with resumable_job(snakemake):
     params, data = snakemake.params, read_data_set(snakemake.input[0])

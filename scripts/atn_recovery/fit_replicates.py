@@ -1,9 +1,9 @@
 import pandas as pd
 
-from ecosemble.inference.atn.coverage import replicate
+from ecosemble.io.table_file import save_tables
+from ecosemble.numerics.threads import resumed_map
+from ecosemble.papers.atn_recovery.coverage import replicate
 from ecosemble.pipeline.job import resumable_job
-from ecosemble.resuming import resumed_map
-from ecosemble.storage.table_file import save_tables
 
 with resumable_job(snakemake):
     params, numbers = (

@@ -1,7 +1,7 @@
-from ecosemble.inference.atn.posterior import Effort
-from ecosemble.inference.atn.recovery import calibrated
-from ecosemble.inference.atn.study_files import read_data_set, write_fits
+from ecosemble.fit.posterior import Effort
 from ecosemble.numerics.streams import derived_seed
+from ecosemble.papers.atn_recovery.recovery import calibrated
+from ecosemble.papers.atn_recovery.study_files import read_data_set, write_fits
 from ecosemble.pipeline.job import resumable_job
 from ecosemble.progress import log
 

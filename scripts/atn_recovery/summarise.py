@@ -1,13 +1,13 @@
 import pandas as pd
 
-from ecosemble.analysis.atn import tables
-from ecosemble.analysis.atn.claims import atn_claims
-from ecosemble.analysis.claims import write_claims
-from ecosemble.inference.atn.identifiability import identify
-from ecosemble.inference.atn.study_files import read_data_set, read_fits
+from ecosemble.io.csv_tables import load_table, write_table
 from ecosemble.numerics.streams import generator
+from ecosemble.papers.atn_recovery import tables
+from ecosemble.papers.atn_recovery.claims import atn_claims
+from ecosemble.papers.atn_recovery.identifiability import identify
+from ecosemble.papers.atn_recovery.study_files import read_data_set, read_fits
+from ecosemble.papers.claims import write_claims
 from ecosemble.pipeline.job import job
-from ecosemble.storage.csv_tables import load_table, write_table
 
 with job(snakemake.log[0]):
     params = snakemake.params

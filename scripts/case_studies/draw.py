@@ -1,8 +1,8 @@
-from ecosemble.figures.case_studies import FIGURES, Case
 from ecosemble.figures.style import save_figure
+from ecosemble.io.table_file import load_tables
 from ecosemble.network.reading import read_network
+from ecosemble.papers.case_studies.figures import FIGURES, Case
 from ecosemble.pipeline.job import job
-from ecosemble.storage.table_file import load_tables
 
 with job(snakemake.log[0]):
     case = Case(

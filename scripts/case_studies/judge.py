@@ -2,14 +2,14 @@
 
 import pandas as pd
 
-from ecosemble.analysis.case_studies.claims import Evidence, case_study_claims
-from ecosemble.analysis.case_studies.costs import cost_table
-from ecosemble.analysis.case_studies.published import CASES, caveat
-from ecosemble.analysis.claims import write_claims
+from ecosemble.io.csv_tables import write_table
+from ecosemble.io.table_file import load_tables
 from ecosemble.network.reading import read_network
+from ecosemble.papers.case_studies.claims import Evidence, case_study_claims
+from ecosemble.papers.case_studies.costs import cost_table
+from ecosemble.papers.case_studies.published import CASES, caveat
+from ecosemble.papers.claims import write_claims
 from ecosemble.pipeline.job import job
-from ecosemble.storage.csv_tables import write_table
-from ecosemble.storage.table_file import load_tables
 
 with job(snakemake.log[0]):
     speeds = load_tables(snakemake.input.speeds)["speeds"].set_index("network")

@@ -1,13 +1,13 @@
 """One sampler on one network. SMC writes a second ensemble, if asked, from the run that judges the first."""
 
+from ecosemble.evidence.coexistence import Coexistence
 from ecosemble.network.reading import read_network
 from ecosemble.numerics.streams import derived_seed
 from ecosemble.pipeline.job import resumable_job
-from ecosemble.sampling.coexistence import Coexistence
-from ecosemble.sampling.prior import network_prior
+from ecosemble.priors.box import network_prior
+from ecosemble.sampling.ensemble_file import save_ensemble
 from ecosemble.sampling.sample import check_request, draw, ensemble_of, warm_up
-from ecosemble.sampling.smc import draws_of_runs, independent_runs
-from ecosemble.storage.ensemble_file import save_ensemble
+from ecosemble.sampling.smc_eem import draws_of_runs, independent_runs
 
 with resumable_job(snakemake):
     params, threads = snakemake.params, snakemake.threads

@@ -1,11 +1,11 @@
 import numpy as np
 import pandas as pd
 
-from ecosemble.analysis.case_studies.summary import describe, distributions, forecasts, plotted
+from ecosemble.io.table_file import save_tables
 from ecosemble.numerics.streams import generator
+from ecosemble.papers.case_studies.summary import describe, distributions, forecasts, plotted
 from ecosemble.pipeline.job import job
-from ecosemble.storage.ensemble_file import load_ensemble
-from ecosemble.storage.table_file import save_tables
+from ecosemble.sampling.ensemble_file import load_ensemble
 
 with job(snakemake.log[0]):
     settings, threads = snakemake.params.forecast, snakemake.threads

@@ -2,12 +2,12 @@
 
 import pandas as pd
 
+from ecosemble.evidence.coexistence import Coexistence
+from ecosemble.io.table_file import save_tables
 from ecosemble.network.reading import read_network
+from ecosemble.papers.rejection_speed import draws_per_second
 from ecosemble.pipeline.job import job
-from ecosemble.sampling.coexistence import Coexistence
-from ecosemble.sampling.prior import network_prior
-from ecosemble.sampling.speed import draws_per_second
-from ecosemble.storage.table_file import save_tables
+from ecosemble.priors.box import network_prior
 
 with job(snakemake.log[0]):
     rows = []

@@ -1,8 +1,8 @@
-from ecosemble.figures.constraint_sets import System, all_figures
 from ecosemble.figures.style import save_figure
+from ecosemble.io.table_file import load_tables
 from ecosemble.network.reading import read_network
+from ecosemble.papers.constraint_sets.figures import System, all_figures
 from ecosemble.pipeline.job import job
-from ecosemble.storage.table_file import load_tables
 
 with job(snakemake.log[0]):
     titles = ["Three species", "Semiarid Australia"]

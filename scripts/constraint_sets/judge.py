@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from ecosemble.analysis.claims import write_claims
-from ecosemble.analysis.constraint_sets.claims import constraint_claims, rate_gaps, timing_table
+from ecosemble.io.csv_tables import write_table
+from ecosemble.io.table_file import load_tables
+from ecosemble.papers.claims import write_claims
+from ecosemble.papers.constraint_sets.claims import constraint_claims, rate_gaps, timing_table
 from ecosemble.pipeline.job import job
-from ecosemble.storage.csv_tables import write_table
-from ecosemble.storage.table_file import load_tables
 
 with job(snakemake.log[0]):
     systems, output = {name: load_tables(file) for name, file in snakemake.input.items()}, snakemake.output

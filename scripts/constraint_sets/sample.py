@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from ecosemble.analysis.constraint_sets.systems import constraints_of
 from ecosemble.network.reading import read_network
 from ecosemble.numerics.streams import derived_seed
+from ecosemble.numerics.threads import resumed_map
+from ecosemble.papers.constraint_sets.systems import constraints_of
 from ecosemble.pipeline.job import resumable_job
-from ecosemble.resuming import resumed_map
 from ecosemble.sampling.ensemble import Ensemble
+from ecosemble.sampling.ensemble_file import save_ensemble
 from ecosemble.sampling.sample_constrained import sample_constrained, warm_up_like
-from ecosemble.storage.ensemble_file import save_ensemble
 
 with resumable_job(snakemake):
     params, network = snakemake.params, read_network(snakemake.input[0])

@@ -1,10 +1,10 @@
 from pathlib import Path
 
-from ecosemble.analysis.constraint_sets.summary import Study, semiarid_tables, three_species_tables
+from ecosemble.io.table_file import save_tables
 from ecosemble.network.reading import read_network
+from ecosemble.papers.constraint_sets.summary import Study, semiarid_tables, three_species_tables
 from ecosemble.pipeline.job import job
-from ecosemble.storage.ensemble_file import load_ensemble
-from ecosemble.storage.table_file import save_tables
+from ecosemble.sampling.ensemble_file import load_ensemble
 
 with job(snakemake.log[0]):
     params, network = snakemake.params, read_network(snakemake.input.network)

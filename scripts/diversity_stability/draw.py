@@ -1,10 +1,10 @@
-from ecosemble.figures import diversity
-from ecosemble.figures.false_equilibria import false_equilibria_figure
-from ecosemble.figures.interaction_map import interaction_map_figure
 from ecosemble.figures.sign_matrix import sign_matrix_figure
 from ecosemble.figures.style import save_figure
+from ecosemble.io.csv_tables import load_table
+from ecosemble.papers.diversity_stability.figures import diversity
+from ecosemble.papers.diversity_stability.figures.false_equilibria import false_equilibria_figure
+from ecosemble.papers.diversity_stability.figures.interaction_map import interaction_map_figure
 from ecosemble.pipeline.job import job
-from ecosemble.storage.csv_tables import load_table
 
 with job(snakemake.log[0]):
     tables = {name: load_table(path) for name, path in snakemake.input.items()}

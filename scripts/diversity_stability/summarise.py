@@ -1,10 +1,10 @@
-from ecosemble.analysis.claims import write_claims
+from ecosemble.io.csv_tables import write_table
+from ecosemble.papers.claims import write_claims
+from ecosemble.papers.diversity_stability.claims import diversity_claims
+from ecosemble.papers.diversity_stability.counts import REPORT_DRAWS, count_outcomes
+from ecosemble.papers.diversity_stability.false_equilibria import false_equilibria, missed_roots
+from ecosemble.papers.diversity_stability.outcomes import STABLE, UNSTABLE, read_outcomes
 from ecosemble.pipeline.job import job
-from ecosemble.storage.csv_tables import write_table
-from ecosemble.sweeps.counts import REPORT_DRAWS, count_outcomes
-from ecosemble.sweeps.diversity_claims import diversity_claims
-from ecosemble.sweeps.false_equilibria import false_equilibria, missed_roots
-from ecosemble.sweeps.outcomes import STABLE, UNSTABLE, read_outcomes
 
 with job(snakemake.log[0]):
     output, series = snakemake.output, read_outcomes(snakemake.input.sizes)

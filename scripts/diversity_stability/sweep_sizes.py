@@ -1,7 +1,7 @@
+from ecosemble.papers.diversity_stability.diversity import sweep_sizes
+from ecosemble.papers.diversity_stability.outcomes import write_outcomes
 from ecosemble.pipeline.job import resumable_job
 from ecosemble.pipeline.sizes import span_of
-from ecosemble.sweeps.diversity import sweep_sizes
-from ecosemble.sweeps.outcomes import write_outcomes
 
 with resumable_job(snakemake):
     seed, caps, draws = snakemake.params.seed, snakemake.params.caps, span_of(snakemake.wildcards.draws)

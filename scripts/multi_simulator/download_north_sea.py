@@ -1,4 +1,4 @@
-from ecosemble.inference.simulators.north_sea_files import download_north_sea
+from ecosemble.papers.multi_simulator.north_sea_files import download_north_sea
 from ecosemble.pipeline.job import job
 
 with job(snakemake.log[0]):

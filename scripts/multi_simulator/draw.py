@@ -1,8 +1,8 @@
-from ecosemble.figures import simulator_study as study
+from ecosemble.combine.forecast import read_draws, read_forecast
 from ecosemble.figures.style import save_figure
-from ecosemble.inference.simulators.forecast import read_draws, read_forecast
+from ecosemble.io.csv_tables import load_table
+from ecosemble.papers.multi_simulator import figures as study
 from ecosemble.pipeline.job import job
-from ecosemble.storage.csv_tables import load_table
 
 with job(snakemake.log[0]):
     given = snakemake.input

@@ -1,6 +1,6 @@
-from ecosemble.inference.simulators.case_study import draw_priors
-from ecosemble.inference.simulators.forecast import write_draws
-from ecosemble.inference.simulators.nuts import Effort
+from ecosemble.combine.forecast import write_draws
+from ecosemble.combine.nuts import Effort
+from ecosemble.papers.multi_simulator.case_study import draw_priors
 from ecosemble.pipeline.job import resumable_job
 
 with resumable_job(snakemake):

@@ -1,6 +1,6 @@
-from ecosemble.inference.simulators.case_study import fit_end_of_fishing
-from ecosemble.inference.simulators.forecast import write_forecast
-from ecosemble.inference.simulators.nuts import Effort
+from ecosemble.combine.forecast import write_forecast
+from ecosemble.combine.nuts import Effort
+from ecosemble.papers.multi_simulator.case_study import fit_end_of_fishing
 from ecosemble.pipeline.job import resumable_job
 
 with resumable_job(snakemake):

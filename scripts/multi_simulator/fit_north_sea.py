@@ -1,11 +1,11 @@
 from pathlib import Path
 
-from ecosemble.inference.simulators.fit import fit_ensemble
-from ecosemble.inference.simulators.forecast import write_forecast
-from ecosemble.inference.simulators.north_sea import PRIORS, read_north_sea
-from ecosemble.inference.simulators.nuts import Effort
-from ecosemble.inference.simulators.posterior_file import write_posterior
+from ecosemble.combine.fit import fit_ensemble
+from ecosemble.combine.forecast import write_forecast
+from ecosemble.combine.nuts import Effort
+from ecosemble.combine.posterior_file import write_posterior
 from ecosemble.numerics.streams import derived_seed
+from ecosemble.papers.multi_simulator.north_sea import PRIORS, read_north_sea
 from ecosemble.pipeline.job import resumable_job
 
 with resumable_job(snakemake):

@@ -1,14 +1,14 @@
-from ecosemble.inference.simulators.forecast import write_draws
-from ecosemble.inference.simulators.nuts import Effort
-from ecosemble.inference.simulators.recovery import (
+from ecosemble.combine.forecast import write_draws
+from ecosemble.combine.nuts import Effort
+from ecosemble.io.csv_tables import write_table
+from ecosemble.numerics.streams import derived_seed, generator
+from ecosemble.papers.multi_simulator.recovery import (
     elicited_concentration,
     fit_concordance_priors,
     fit_recovery,
     prior_table,
 )
-from ecosemble.numerics.streams import derived_seed, generator
 from ecosemble.pipeline.job import resumable_job
-from ecosemble.storage.csv_tables import write_table
 
 with resumable_job(snakemake):
     params = snakemake.params

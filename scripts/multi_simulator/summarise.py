@@ -1,12 +1,12 @@
 import pandas as pd
 
-from ecosemble.analysis.claims import write_claims
-from ecosemble.inference.simulators import claims
-from ecosemble.inference.simulators.forecast import read_draws, read_forecast
-from ecosemble.inference.simulators.scores import score_table
+from ecosemble.combine.forecast import read_draws, read_forecast
+from ecosemble.io.csv_tables import load_table, write_table
+from ecosemble.papers.claims import write_claims
+from ecosemble.papers.multi_simulator import claims
+from ecosemble.papers.multi_simulator.scores import score_table
 from ecosemble.pipeline.job import job
 from ecosemble.progress import log
-from ecosemble.storage.csv_tables import load_table, write_table
 
 with job(snakemake.log[0]):
     given, output = snakemake.input, snakemake.output

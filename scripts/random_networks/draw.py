@@ -1,9 +1,9 @@
-from ecosemble.figures import sampler_costs
-from ecosemble.figures.large_networks import large_networks_figure
 from ecosemble.figures.style import save_figure
+from ecosemble.io.csv_tables import load_table
+from ecosemble.io.table_file import join_tables
+from ecosemble.papers.random_networks.figures import sampler_costs
+from ecosemble.papers.random_networks.figures.large_networks import large_networks_figure
 from ecosemble.pipeline.job import job
-from ecosemble.storage.csv_tables import load_table
-from ecosemble.storage.table_file import join_tables
 
 with job(snakemake.log[0]):
     runs = load_table(snakemake.input.runs)

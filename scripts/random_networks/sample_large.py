@@ -1,6 +1,6 @@
+from ecosemble.io.table_file import save_tables
+from ecosemble.papers.random_networks.large_networks import sample_large_network
 from ecosemble.pipeline.job import resumable_job
-from ecosemble.storage.table_file import save_tables
-from ecosemble.sweeps.large_networks import sample_large_network
 
 with resumable_job(snakemake):
     params, size = snakemake.params, int(snakemake.wildcards.size)

@@ -1,9 +1,9 @@
-from ecosemble.analysis.claims import write_claims
+from ecosemble.io.csv_tables import write_table
+from ecosemble.io.table_file import join_tables, load_tables
+from ecosemble.papers.claims import write_claims
+from ecosemble.papers.random_networks.censoring import NETWORK, with_bounds
+from ecosemble.papers.random_networks.claims import consistency_claim, cost_claims
 from ecosemble.pipeline.job import job
-from ecosemble.storage.csv_tables import write_table
-from ecosemble.storage.table_file import join_tables, load_tables
-from ecosemble.sweeps.censoring import NETWORK, with_bounds
-from ecosemble.sweeps.cost_claims import consistency_claim, cost_claims
 
 with job(snakemake.log[0]):
     runs = with_bounds(join_tables(snakemake.input.chunks)["runs"]).sort_values([*NETWORK, "sampler"])

@@ -1,9 +1,9 @@
 from itertools import product
 
+from ecosemble.io.table_file import save_tables
+from ecosemble.papers.random_networks.sampler_costs import sampler_costs
 from ecosemble.pipeline.job import resumable_job
 from ecosemble.pipeline.sizes import span_of
-from ecosemble.storage.table_file import save_tables
-from ecosemble.sweeps.sampler_costs import sampler_costs
 
 with resumable_job(snakemake):
     params, chunk = snakemake.params, snakemake.wildcards

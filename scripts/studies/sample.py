@@ -1,5 +1,5 @@
 from ecosemble.pipeline.job import resumable_job
-from ecosemble.storage.ensemble_file import save_ensemble
+from ecosemble.sampling.ensemble_file import save_ensemble
 from ecosemble.study.reading import read_study
 from ecosemble.study.sampling import check_candidate, sample_candidate
 

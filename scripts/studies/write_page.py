@@ -1,7 +1,7 @@
 from pathlib import Path
 
+from ecosemble.io.table_file import join_tables
 from ecosemble.pipeline.job import job
-from ecosemble.storage.table_file import join_tables
 from ecosemble.study.page import write_results
 from ecosemble.study.reading import read_study
 

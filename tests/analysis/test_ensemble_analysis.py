@@ -8,9 +8,9 @@ from scipy import stats
 from scipy.integrate import solve_ivp
 
 from ecosemble import InputError, Network, compare, forecast, sample, sloppiness
-from ecosemble.analysis.bands import Bands
-from ecosemble.analysis.claims import matches
+from ecosemble.actions.bands import Bands
 from ecosemble.analysis.comparison import ks_distance
+from ecosemble.papers.claims import matches
 
 CHAIN = Network(["Fox", "Rabbit", "Grass"], [[-1, 1, 0], [-1, -1, 1], [0, -1, -1]])
 

@@ -4,8 +4,8 @@ import pytest
 from plain_atn import by_scipy
 
 from ecosemble.cli.main import main
+from ecosemble.io.hdf5 import read_result
 from ecosemble.network.food_web import FoodWeb
-from ecosemble.storage.hdf5 import read_result
 
 WEB = FoodWeb(["algae", "snail"], [(1, 0)])
 TRUTH = np.array([0.4, 1.5, 1.0])

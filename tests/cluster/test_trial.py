@@ -13,7 +13,7 @@ from cluster import one_node
 from cluster.one_node import TrialError
 from cluster.trial import compare
 
-from ecosemble.storage.hdf5 import write_result
+from ecosemble.io.hdf5 import write_result
 
 
 @pytest.mark.parametrize(("options", "succeeds"), [([], False), (["--or-skip"], True)])

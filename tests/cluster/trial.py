@@ -16,9 +16,9 @@ import h5py
 import numpy as np
 from cluster.one_node import TrialError, obstacle, one_node_slurm
 
+from ecosemble.io.checkpoints import INTERVAL_VARIABLE
+from ecosemble.io.hdf5 import read_result
 from ecosemble.pipeline.job import CHECKPOINTS
-from ecosemble.storage.checkpoints import INTERVAL_VARIABLE
-from ecosemble.storage.hdf5 import read_result
 
 PROJECT = Path(__file__).resolve().parents[2]
 RESULTS = Path("results/smoke")

@@ -3,10 +3,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from plain_atn import biomass_slope
 
-from ecosemble.dynamics.allometric import allometric_model, fed_parameter_slopes, flow_balance, load
-from ecosemble.inference.atn.bounds import Bounds
-from ecosemble.inference.atn.circuits import draw_circuits
-from ecosemble.network.niche import niche_web
+from ecosemble.dynamics.models.allometric import allometric_model, fed_parameter_slopes, flow_balance, load
+from ecosemble.fit.bounds import Bounds
+from ecosemble.fit.circuits import draw_circuits
+from ecosemble.papers.atn_recovery.niche import niche_web
 
 webs_and_seeds = given(st.integers(5, 12), st.integers(0, 2**32))
 

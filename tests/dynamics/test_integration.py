@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 from ecosemble.dynamics.integration import EXPLODED, FAILED, OK, integrate, new_integrator
-from ecosemble.dynamics.lotka_volterra import LotkaVolterra
+from ecosemble.dynamics.models.lotka_volterra import LotkaVolterra
 
 
 def model_of(growth, matrix):

@@ -6,11 +6,11 @@ from hypothesis import strategies as st
 from plain_numpy import matrices_of
 
 from ecosemble import Constraints, Network
-from ecosemble.dynamics.lotka_volterra import LotkaVolterra
+from ecosemble.dynamics.models.lotka_volterra import LotkaVolterra
 from ecosemble.dynamics.watch import begin, strayed
+from ecosemble.evidence.constraints import check_constraints
+from ecosemble.priors.box import network_prior
 from ecosemble.sampling.constrained import Constrained, missed_until
-from ecosemble.sampling.constraints import check_constraints
-from ecosemble.sampling.prior import network_prior
 
 TIMES = np.linspace(0, 1, 5001) ** 2
 

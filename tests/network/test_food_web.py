@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ecosemble.errors import InputError
-from ecosemble.network.feeding_links import read_food_web
-from ecosemble.network.niche import niche_diets, niche_web
+from ecosemble.fit.feeding_links import read_food_web
+from ecosemble.papers.atn_recovery.niche import niche_diets, niche_web
 
 
 def read(tmp_path, text):

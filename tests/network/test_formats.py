@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from ecosemble import InputError, load_ensemble, read_network
 from ecosemble.cli.main import main
-from ecosemble.tables.table import name_key
+from ecosemble.io.table import name_key
 
 SPECIES = ("Fox", "Short-tailed rat", "Grass")
 SIGNS = [[-1, 1, 0], [-1, -1, 1], [0, -1, -1]]

@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 
 from ecosemble import load_ensemble
+from ecosemble.io.checkpoints import INTERVAL_VARIABLE
 from ecosemble.pipeline.job import CHECKPOINTS
-from ecosemble.storage.checkpoints import INTERVAL_VARIABLE
 
 
 def test_a_killed_run_resumes_and_equals_an_unbroken_one(smoke, snakemake, checkout, tmp_path):
@@ -46,7 +46,7 @@ import sys
 from types import SimpleNamespace
 from snakemake.iocontainers import Params
 from ecosemble.pipeline.job import resumable_job
-from ecosemble.resuming import resumable
+from ecosemble.io.resuming import resumable
 
 params = Params(fromdict={"seed": sys.argv[1]})
 request = SimpleNamespace(input=["input"], output=["out"], log=["log"], params=params, wildcards=[])

@@ -42,7 +42,7 @@ def test_an_edit_to_figure_code_only_redraws(planned, checkout):
 
 
 def test_an_edit_to_a_sampler_reruns_what_depends_on_it(planned, checkout):
-    with edited(checkout / "src/ecosemble/sampling/gibbs_moves.py", lambda text: text + "\nCHANGED = 1\n"):
+    with edited(checkout / "src/ecosemble/sampling/moves/rows.py", lambda text: text + "\nCHANGED = 1\n"):
         assert planned() >= {"sample_case", "summarise_case", "judge_cases", "draw_reef"}
 
 

@@ -3,7 +3,7 @@ import pytest
 from constrained_cases import CHAIN
 
 from ecosemble import Constraints, InputError, sample_constrained
-from ecosemble.sampling.constraints import check_constraints
+from ecosemble.evidence.constraints import check_constraints
 
 
 def test_open_sides_and_loosely_typed_names():

@@ -5,10 +5,10 @@ import pytest
 from plain_numpy import feasible_and_stable, matrices_of, plain_rejection, promised_size, same_distribution
 
 from ecosemble import Network
-from ecosemble.network.may import may_network
-from ecosemble.sampling.coexistence import Coexistence
+from ecosemble.evidence.coexistence import Coexistence
+from ecosemble.papers.random_networks.may import may_network
+from ecosemble.priors.box import network_prior
 from ecosemble.sampling.gibbs import sample_by_gibbs
-from ecosemble.sampling.prior import network_prior
 from ecosemble.sampling.rejection import sample_by_rejection
 
 DRAWS = 300_000

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from plain_numpy import equilibria_of, feasible_and_stable, plain_rejection, promised_size, same_distribution
 
 from ecosemble import InputError, Network, SamplingError, sample
-from ecosemble.sampling.coexistence import Coexistence
-from ecosemble.sampling.prior import network_prior
+from ecosemble.evidence.coexistence import Coexistence
+from ecosemble.priors.box import network_prior
 from ecosemble.sampling.sample import draw
 
 SAMPLERS = ["rejection", "smc", "gibbs"]

@@ -5,7 +5,7 @@ from scipy import stats
 
 from ecosemble import Network, read_network, sample
 from ecosemble.numerics.streams import generator, new_streams
-from ecosemble.sampling.prior import network_prior
+from ecosemble.priors.box import network_prior
 from ecosemble.sampling.screen import LANES, new_lanes, passes, plan_screen, read_lane, screen_draws
 
 

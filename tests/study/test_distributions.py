@@ -12,7 +12,7 @@ from plain_numpy import promised_size
 from plain_study import SIGNS, chosen, draw_prior, flat, linear_coexistence, run_together
 from scipy.stats import ks_2samp
 
-from ecosemble.sampling.joint_prior import decode_each, share_within_caps
+from ecosemble.priors.draws import decode_each, share_within_caps
 from ecosemble.sampling.knowledge import JointPrior
 from ecosemble.study.reading import read_study
 from ecosemble.study.sampling import sample_candidate

@@ -7,7 +7,7 @@ import pytest
 from plain_study import draws_of, run_together
 
 from ecosemble import InputError, Network, forecast, run_study, sloppiness
-from ecosemble.analysis.influence import rank_links, shares_of_variance
+from ecosemble.analysis.sensitivity import rank_links, shares_of_variance
 from ecosemble.dynamics.member import Member, layout_of
 from ecosemble.study.outcomes import follow
 from ecosemble.study.reading import read_study

@@ -14,8 +14,8 @@ import yaml
 from plain_study import write_web
 
 from ecosemble import InputError, run_study
-from ecosemble.resuming import keeping
-from ecosemble.storage.hdf5 import write_result
+from ecosemble.io.hdf5 import write_result
+from ecosemble.io.resuming import keeping
 from ecosemble.study.reading import read_study
 from ecosemble.study.sampling import sample_candidate
 

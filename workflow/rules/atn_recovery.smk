@@ -1,4 +1,4 @@
-from ecosemble.inference.atn import plan as atn_plan
+from ecosemble.papers.atn_recovery import plan as atn_plan
 
 ATN = SETTINGS["atn_recovery"]
 ATN_FOLDER = f"{RESULTS}/atn_recovery"

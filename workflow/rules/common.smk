@@ -119,6 +119,6 @@ def gather_claims_so_far():
     parts = [part for part in map(Path, rules.gather_claims.input) if part.exists()]
     written = gathered.stat().st_mtime if gathered.exists() else 0
     if any(part.stat().st_mtime > written for part in parts):
-        from ecosemble.analysis.claims import gather_claims
+        from ecosemble.papers.claims import gather_claims
 
         gather_claims(parts, gathered)

@@ -1,4 +1,4 @@
-from ecosemble.analysis.constraint_sets.systems import check_study, on_trajectories
+from ecosemble.papers.constraint_sets.systems import check_study, on_trajectories
 from ecosemble.network.reading import read_network
 
 KNOWLEDGE = SETTINGS["constraint_sets"]

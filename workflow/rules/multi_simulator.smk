@@ -1,4 +1,4 @@
-from ecosemble.inference.simulators.north_sea_files import north_sea_files
+from ecosemble.papers.multi_simulator.north_sea_files import north_sea_files
 from ecosemble.pipeline.sizes import job_spans
 
 SIMULATORS = SETTINGS["multi_simulator"]

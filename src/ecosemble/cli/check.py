@@ -5,8 +5,8 @@ from pathlib import Path
 
 from ecosemble.cli.options import add_network_arguments, network_of
 from ecosemble.errors import InputError
+from ecosemble.io.atomic import check_writable, replacing
 from ecosemble.network.words import in_words
-from ecosemble.storage.atomic import check_writable, replacing
 
 _FORMATS = (".png", ".pdf", ".svg")
 

@@ -9,18 +9,18 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from ecosemble.cli.options import add_seed, add_threads
+from ecosemble.combine.convergence import mean_error
+from ecosemble.combine.figures import forecast_figure
+from ecosemble.combine.fit import Fit, fit_ensemble
+from ecosemble.combine.nuts import Effort
+from ecosemble.combine.posterior_file import write_posterior
+from ecosemble.combine.study import Study, read_study
 from ecosemble.errors import InputError
-from ecosemble.figures.simulators import forecast_figure
 from ecosemble.figures.style import save_figure
-from ecosemble.inference.simulators.convergence import mean_error
-from ecosemble.inference.simulators.fit import Fit, fit_ensemble
-from ecosemble.inference.simulators.nuts import Effort
-from ecosemble.inference.simulators.posterior_file import write_posterior
-from ecosemble.inference.simulators.study import Study, read_study
+from ecosemble.io.atomic import check_writable
+from ecosemble.io.csv_tables import write_table
 from ecosemble.progress import log
 from ecosemble.sampling.diagnostics import LEAST_ESS
-from ecosemble.storage.atomic import check_writable
-from ecosemble.storage.csv_tables import write_table
 
 _OUTPUTS = ("posterior.nc", "answers.csv", "forecast.png", "forecast.pdf", "forecast.csv")
 _SMALLEST = {"chains": 2, "warmup": 20, "draws": 10, "extensions": 0, "seed": 0, "threads": 1}

@@ -6,18 +6,18 @@ from pathlib import Path
 from ecosemble.cli.options import add_seed, add_threads
 from ecosemble.cli.sample import count
 from ecosemble.errors import InputError, SamplingError
-from ecosemble.inference.atn.bounds import Bounds, Range
-from ecosemble.inference.atn.own_data import STARTS, Assumptions, OwnFit, described, fit_own_data
-from ecosemble.inference.atn.posterior import Effort
-from ecosemble.inference.atn.posterior_file import FORMAT_VERSION, KIND, save_posterior
-from ecosemble.inference.atn.reading import read_biomass
-from ecosemble.inference.atn.simulation import Disturbance
-from ecosemble.network.feeding_links import read_food_web
+from ecosemble.fit.bounds import Bounds, Range
+from ecosemble.fit.feeding_links import read_food_web
+from ecosemble.fit.own_data import STARTS, Assumptions, OwnFit, described, fit_own_data
+from ecosemble.fit.posterior import Effort
+from ecosemble.fit.posterior_file import FORMAT_VERSION, KIND, save_posterior
+from ecosemble.fit.reading import read_biomass
+from ecosemble.fit.simulation import Disturbance
+from ecosemble.io.atomic import check_writable
+from ecosemble.io.csv_tables import write_table
+from ecosemble.io.hdf5 import check_replaceable
 from ecosemble.progress import log
 from ecosemble.sampling.sample import check_request
-from ecosemble.storage.atomic import check_writable
-from ecosemble.storage.csv_tables import write_table
-from ecosemble.storage.hdf5 import check_replaceable
 
 _RANGES = {
     "half_saturation": "B0 of every link, in the unit of biomass",
@@ -99,8 +99,8 @@ def run(options: argparse.Namespace) -> None:
     write_table(fit.parameter_table(), summary)
 
     # matplotlib is slow to import, and bad input should be refused at once.
-    from ecosemble.figures.atn.own_fit import own_fit_figure
     from ecosemble.figures.style import save_figure
+    from ecosemble.fit.figure import own_fit_figure
 
     save_figure(own_fit_figure(fit, data, disturbances), fit.curves, figure)
     for warning in fit.warnings:

@@ -2,7 +2,7 @@
 
 import argparse
 
-from ecosemble.network.matrices import ROWS, TWOS
+from ecosemble.network.formats.matrices import ROWS, TWOS
 from ecosemble.network.network import Network
 from ecosemble.network.reading import read_network
 

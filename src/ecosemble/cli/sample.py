@@ -4,10 +4,10 @@ import argparse
 
 from ecosemble.cli.options import add_network_arguments, add_seed, add_threads, network_of
 from ecosemble.errors import SamplingError
-from ecosemble.sampling.prior import DEFAULT_GROWTH
+from ecosemble.io.hdf5 import check_replaceable
+from ecosemble.priors.box import DEFAULT_GROWTH
+from ecosemble.sampling.ensemble_file import FORMAT_VERSION, KIND, save_ensemble
 from ecosemble.sampling.sample import DEFAULT_SIZE, SAMPLERS, sample
-from ecosemble.storage.ensemble_file import FORMAT_VERSION, KIND, save_ensemble
-from ecosemble.storage.hdf5 import check_replaceable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecosemble.dynamics.bimler_baker import BimlerBaker
-from ecosemble.dynamics.forms import BIMLER_BAKER, GOMPERTZ, LOTKA_VOLTERRA, SUBLINEAR, Form
-from ecosemble.dynamics.gompertz import Gompertz
 from ecosemble.dynamics.integration import Integrator, integrate
 from ecosemble.dynamics.interventions import Intervention
-from ecosemble.dynamics.lotka_volterra import LotkaVolterra
-from ecosemble.dynamics.sublinear_web import SublinearWeb
-from ecosemble.dynamics.user_growth import UserGrowth, address_of
+from ecosemble.dynamics.models.bimler_baker import BimlerBaker
+from ecosemble.dynamics.models.gompertz import Gompertz
+from ecosemble.dynamics.models.kinds import BIMLER_BAKER, GOMPERTZ, LOTKA_VOLTERRA, SUBLINEAR, Form
+from ecosemble.dynamics.models.lotka_volterra import LotkaVolterra
+from ecosemble.dynamics.models.sublinear import SublinearWeb
+from ecosemble.dynamics.models.user_growth import UserGrowth, address_of
 from ecosemble.network.network import Network
 from ecosemble.numerics.kernels import Bools, Floats, Ints, inline_kernel, lean_kernel
 

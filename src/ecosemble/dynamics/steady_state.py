@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecosemble.dynamics.forms import GOMPERTZ, LOTKA_VOLTERRA, USER, Form
 from ecosemble.dynamics.member import Member
+from ecosemble.dynamics.models.kinds import GOMPERTZ, LOTKA_VOLTERRA, USER, Form
 from ecosemble.network.network import Network
 from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, lean_kernel
 from ecosemble.numerics.linear import lu_factor, lu_solve, span

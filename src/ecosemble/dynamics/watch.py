@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ecosemble.dynamics.integration import OK, Integrator, new_integrator, start
-from ecosemble.dynamics.lotka_volterra import LotkaVolterra
 from ecosemble.dynamics.model import Model
+from ecosemble.dynamics.models.lotka_volterra import LotkaVolterra
 from ecosemble.dynamics.series import (
     ORDER,
     WIDTH,

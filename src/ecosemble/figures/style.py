@@ -13,9 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import LogFormatterSciNotation
 
+from ecosemble.io.atomic import PathLike, replacing
+from ecosemble.io.csv_tables import write_table
 from ecosemble.notation import printed
-from ecosemble.storage.atomic import PathLike, replacing
-from ecosemble.storage.csv_tables import write_table
 
 # Okabe & Ito's palette, which readers with any common colour blindness can tell apart.
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"

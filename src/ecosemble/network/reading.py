@@ -3,15 +3,15 @@
 from pathlib import Path
 
 from ecosemble.errors import InputError, suggestion
-from ecosemble.network.edge_lists import is_edge_list, read_edge_list
-from ecosemble.network.links import Links
-from ecosemble.network.matrices import ROWS, TWOS, read_bounds, read_signs
+from ecosemble.io.atomic import PathLike
+from ecosemble.io.cells import read_bytes
+from ecosemble.io.table import read_table
+from ecosemble.network.formats.edge_lists import is_edge_list, read_edge_list
+from ecosemble.network.formats.links import Links
+from ecosemble.network.formats.matrices import ROWS, TWOS, read_bounds, read_signs
+from ecosemble.network.formats.qpress import is_arrow_text, is_dia, read_arrow_text, read_dia
 from ecosemble.network.network import Network
-from ecosemble.network.qpress import is_arrow_text, is_dia, read_arrow_text, read_dia
 from ecosemble.progress import log
-from ecosemble.storage.atomic import PathLike
-from ecosemble.tables.cells import read_bytes
-from ecosemble.tables.table import read_table
 
 
 def read_network(

@@ -23,9 +23,9 @@ import platformdirs
 from numba import types
 
 from ecosemble.errors import InputError
+from ecosemble.io.atomic import replacing
 from ecosemble.progress import log
 from ecosemble.sources import PACKAGE, source_hash
-from ecosemble.storage.atomic import replacing
 
 _DIGEST_BYTES = 32
 

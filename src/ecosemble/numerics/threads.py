@@ -7,7 +7,10 @@ depends on the number of threads.
 import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from contextlib import closing
+from typing import Any, TypeVar
+
+from ecosemble.io.resuming import resumable
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
@@ -39,3 +42,28 @@ def each_in_threads(
 
 def in_threads(work: Callable[[Task], Outcome], tasks: Iterable[Task], threads: int | None) -> list[Outcome]:
     return list(each_in_threads(work, tasks, threads))
+
+
+def resumed_map(
+    name: str,
+    work: Callable[[Task], Outcome],
+    tasks: Iterable[Task],
+    threads: int | None = 1,
+    on_each: Callable[[Task], object] = lambda _: None,
+) -> list[Outcome]:
+    """The outcomes in order. A saved task is not run again, so `work` must return all that it changes.
+
+    `on_each` is shown every finished task, the saved ones too.
+    """
+    listed = list(tasks)
+    with resumable(name, len(listed), start=list[Outcome]) as checkpoint:
+        outcomes = checkpoint.state
+        for task in listed[: len(outcomes)]:
+            on_each(task)
+        remaining: Any = each_in_threads(work, listed[len(outcomes) :], threads)
+        with closing(remaining):
+            for outcome in remaining:
+                on_each(listed[len(outcomes)])
+                outcomes.append(outcome)
+                checkpoint.reached()
+    return outcomes

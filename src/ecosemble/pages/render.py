@@ -11,7 +11,7 @@ from PIL import Image
 
 from ecosemble import __version__
 from ecosemble.errors import InputError
-from ecosemble.storage.atomic import PathLike, replacing
+from ecosemble.io.atomic import PathLike, replacing
 
 
 def render_page(template: str, path: PathLike, **values: Any) -> None:

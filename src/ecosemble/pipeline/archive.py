@@ -19,7 +19,7 @@ from typing import IO, Any
 
 from ecosemble import __version__
 from ecosemble.errors import InputError
-from ecosemble.storage.atomic import PathLike, check_writable, replacing
+from ecosemble.io.atomic import PathLike, check_writable, replacing
 
 MANIFEST = "archive.json"
 FORMAT_VERSION = 1

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from ecosemble.io.settings import checked, merged
+from ecosemble.io.yaml_files import Settings, read_yaml
 from ecosemble.pipeline.project import config_file
-from ecosemble.tables.settings import checked, merged
-from ecosemble.tables.yaml_files import Settings, read_yaml
 
 _CHANGES = {"type": ["object", "null"]}
 _SCALES = {

@@ -13,9 +13,9 @@ from typing import Any, Protocol
 from threadpoolctl import threadpool_limits
 
 from ecosemble.errors import EcosembleError
+from ecosemble.io.checkpoints import checkpoints
+from ecosemble.io.checksums import caching
 from ecosemble.progress import log, show_log
-from ecosemble.storage.checkpoints import checkpoints
-from ecosemble.storage.checksums import caching
 
 # Not among the results, which are passed around: these are pickles, and only one's own are safe to load.
 CHECKPOINTS = Path(".snakemake", "ecosemble", "checkpoints")

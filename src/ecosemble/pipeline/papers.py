@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from ecosemble.tables.yaml_files import read_yaml
+from ecosemble.io.yaml_files import read_yaml
 
 _NUMBERED = re.compile(r"(figure|table)_([a-z]?)(\d+)")
 

@@ -15,12 +15,13 @@ from functools import partial
 import numpy as np
 
 from ecosemble.errors import BudgetError
+from ecosemble.io.resuming import clock, resumable
 from ecosemble.numerics.streams import derived_seed, generator
+from ecosemble.numerics.threads import resumed_map
 from ecosemble.progress import progress_bar
-from ecosemble.resuming import clock, resumable, resumed_map
 from ecosemble.sampling.constrained import Constrained
-from ecosemble.sampling.random_walk import particles_from_prior, score_particles
-from ecosemble.sampling.smc import Run, draws_of_runs, kept_count, plan_runs, resample_and_move
+from ecosemble.sampling.moves.random_walk import particles_from_prior, score_particles
+from ecosemble.sampling.smc_eem import Run, draws_of_runs, kept_count, plan_runs, resample_and_move
 from ecosemble.sampling.target import Draws
 
 FIRST_SHARE_OF_PERIOD = 0.01

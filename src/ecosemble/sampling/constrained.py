@@ -10,16 +10,16 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ecosemble.dynamics.equilibrium import equilibria, equilibrium_work, solve_equilibrium, wiring_of
-from ecosemble.dynamics.lotka_volterra import LotkaVolterra
+from ecosemble.dynamics.models.lotka_volterra import LotkaVolterra
 from ecosemble.dynamics.series import new_columns
 from ecosemble.dynamics.watch import Watch, begin, lotka_volterra_strayed, new_watch, worst_initial_rate
 from ecosemble.errors import InputError
+from ecosemble.evidence.coexistence import Coexistence, CoexistenceJudge, worst_violation
+from ecosemble.evidence.constraints import CheckedConstraints, Constraints, Limits, check_constraints
 from ecosemble.network.network import Network
 from ecosemble.numerics.kernels import Floats, inline_kernel, lean_kernel
 from ecosemble.numerics.threads import chunks, in_threads
-from ecosemble.sampling.coexistence import Coexistence, CoexistenceJudge, worst_violation
-from ecosemble.sampling.constraints import CheckedConstraints, Constraints, Limits, check_constraints
-from ecosemble.sampling.prior import Prior
+from ecosemble.priors.box import Prior
 
 _MEMBERS_PER_CHUNK = 1024
 

@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ecosemble.errors import BudgetError
+from ecosemble.evidence.coexistence import Coexistence
+from ecosemble.io.resuming import clock, resumable
 from ecosemble.numerics.kernels import Floats
 from ecosemble.progress import progress_bar
-from ecosemble.resuming import clock, resumable
-from ecosemble.sampling.coexistence import Coexistence
 from ecosemble.sampling.diagnostics import diagnose
 from ecosemble.sampling.gibbs_population import Populations
 from ecosemble.sampling.target import Draws, evenly_spaced, rate_from_replicates

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from ecosemble.errors import BudgetError
+from ecosemble.evidence.coexistence import Coexistence
 from ecosemble.numerics.kernels import Floats
 from ecosemble.numerics.streams import generator, new_streams
-from ecosemble.numerics.threads import chunks, in_threads
-from ecosemble.resuming import resumed_map
-from ecosemble.sampling.coexistence import Coexistence
-from ecosemble.sampling.gibbs_moves import draw_starts, lines_of, new_chain, run_chains, score_levels
-from ecosemble.sampling.gibbs_slices import new_slicer, run_slices
+from ecosemble.numerics.threads import chunks, in_threads, resumed_map
+from ecosemble.sampling.moves.rows import draw_starts, lines_of, new_chain, run_chains, score_levels
+from ecosemble.sampling.moves.slices import new_slicer, run_slices
 from ecosemble.sampling.target import even_copies, evenly_spaced
 
 _PARTICLES_PER_CHUNK = 50

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecosemble.dynamics.forms import LOTKA_VOLTERRA, Form
 from ecosemble.dynamics.integration import OK, Integrator, new_integrator
 from ecosemble.dynamics.interventions import NEGLIGIBLE, Intervention
 from ecosemble.dynamics.member import Layout, Member, intervene, layout_of
+from ecosemble.dynamics.models.kinds import LOTKA_VOLTERRA, Form
 from ecosemble.dynamics.steady_state import (
     CEILING,
     SteadyWork,
@@ -29,9 +29,9 @@ from ecosemble.numerics.apart import address_for, call_at, inner_kernel
 from ecosemble.numerics.kernels import Bools, Floats, Ints, lean_kernel
 from ecosemble.numerics.linear import copy_vector
 from ecosemble.numerics.threads import chunks, in_threads
-from ecosemble.sampling.joint_prior import decode, decode_each
+from ecosemble.priors.box import Prior
+from ecosemble.priors.draws import decode, decode_each
 from ecosemble.sampling.knowledge import JointPrior, Knowledge
-from ecosemble.sampling.prior import Prior
 
 FEASIBLE, STABLE, INITIAL_RATES, TRAJECTORY, RESPONSE = range(5)
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecosemble.dynamics.interventions import Intervention
-from ecosemble.sampling.constraints import CheckedConstraints, Limits
+from ecosemble.evidence.constraints import CheckedConstraints, Limits
 
 
 class JointPrior(NamedTuple):

@@ -14,13 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ecosemble.errors import BudgetError
+from ecosemble.io.resuming import clock, resumable
 from ecosemble.numerics.kernels import Floats, Ints, lean_kernel
 from ecosemble.numerics.streams import Stream, generator, new_streams
 from ecosemble.numerics.threads import each_in_threads
+from ecosemble.priors.box import Prior, draw_one
 from ecosemble.progress import progress_bar
-from ecosemble.resuming import clock, resumable
 from ecosemble.sampling.diagnostics import diagnose_independent
-from ecosemble.sampling.prior import Prior, draw_one
 from ecosemble.sampling.screen import LANES, Lanes, Screen, new_lanes, passes, read_lane, screen_draws
 from ecosemble.sampling.target import Draws, Judge, Target
 

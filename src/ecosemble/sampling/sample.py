@@ -8,17 +8,17 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from ecosemble.errors import InputError, suggestion
+from ecosemble.evidence.coexistence import Coexistence
 from ecosemble.network.network import Network
 from ecosemble.numerics.kernels import Floats
 from ecosemble.numerics.streams import derived_seed
+from ecosemble.priors.box import DEFAULT_GROWTH, DEFAULT_STRENGTH, network_prior
 from ecosemble.progress import log
-from ecosemble.sampling.coexistence import Coexistence
 from ecosemble.sampling.ensemble import Ensemble
 from ecosemble.sampling.gibbs import sample_by_gibbs
-from ecosemble.sampling.prior import DEFAULT_GROWTH, DEFAULT_STRENGTH, network_prior
 from ecosemble.sampling.rejection import DEFAULT_BUDGET, draw_batch, longest_chunk, sample_by_rejection
 from ecosemble.sampling.screen import LANES
-from ecosemble.sampling.smc import sample_by_smc
+from ecosemble.sampling.smc_eem import sample_by_smc
 from ecosemble.sampling.target import Draws, Target
 
 SAMPLERS: dict[str, Callable[..., Draws]] = {

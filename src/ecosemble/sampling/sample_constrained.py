@@ -7,21 +7,21 @@ from threadpoolctl import threadpool_limits
 
 from ecosemble.dynamics.equilibrium import equilibria
 from ecosemble.errors import InputError
+from ecosemble.evidence.coexistence import Coexistence
+from ecosemble.evidence.constraints import Constraints
 from ecosemble.network.network import Network
 from ecosemble.numerics.streams import derived_seed
+from ecosemble.priors.box import DEFAULT_GROWTH, DEFAULT_STRENGTH, network_prior
 from ecosemble.progress import log
 from ecosemble.sampling.adaptive_smc import sample_by_adaptive_smc
-from ecosemble.sampling.coexistence import Coexistence
 from ecosemble.sampling.constrained import Constrained, target_of
-from ecosemble.sampling.constraints import Constraints
 from ecosemble.sampling.ensemble import Ensemble
-from ecosemble.sampling.prior import DEFAULT_GROWTH, DEFAULT_STRENGTH, network_prior
+from ecosemble.sampling.moves.trajectories import TrajectoryLadder
+from ecosemble.sampling.population import DEFAULT_BUDGET, Ladder, sample_in_stages
 from ecosemble.sampling.rejection import draw_batch, sample_by_rejection
 from ecosemble.sampling.sample import DEFAULT_SIZE, assemble, check_request, check_sampler, draw
-from ecosemble.sampling.smc import sample_by_smc
-from ecosemble.sampling.staged_gibbs import DEFAULT_BUDGET, Ladder, sample_in_stages
+from ecosemble.sampling.smc_eem import sample_by_smc
 from ecosemble.sampling.target import Draws
-from ecosemble.sampling.trajectory_moves import TrajectoryLadder
 
 SAMPLERS: dict[str, Callable[..., Draws]] = {
     "rejection": sample_by_rejection,

@@ -19,7 +19,7 @@ from ecosemble.numerics.aligned import aligned_zeros
 from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, lean_kernel
 from ecosemble.numerics.simd import as_singles, larger, load, store
 from ecosemble.numerics.streams import Stream, Words, uniform, xoshiro_step
-from ecosemble.sampling.prior import Prior
+from ecosemble.priors.box import Prior
 
 Singles = NDArray[np.float32]
 

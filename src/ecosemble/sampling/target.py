@@ -11,8 +11,8 @@ from typing import Protocol
 import numpy as np
 
 from ecosemble.numerics.kernels import Floats, Ints, compile_methods
+from ecosemble.priors.box import Prior
 from ecosemble.sampling.diagnostics import Diagnostics
-from ecosemble.sampling.prior import Prior
 from ecosemble.sampling.screen import Screen
 
 

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from ecosemble.errors import InputError
-from ecosemble.storage.atomic import check_writable
+from ecosemble.io.atomic import check_writable
 from ecosemble.study.plan import Candidate, Study
 
 NO_ACTION = "(no action)"  # its name in the forecasts table

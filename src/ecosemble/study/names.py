@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecosemble.errors import InputError
+from ecosemble.evidence.constraints import species_index
 from ecosemble.network.network import Network
-from ecosemble.sampling.constraints import species_index
 
 
 def indices(network: Network, names: str | Iterable[Any], place: str) -> list[int]:

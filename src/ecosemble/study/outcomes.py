@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ecosemble.analysis.changes import directions, ratio_of
-from ecosemble.analysis.forecast import MAX_STEPS, TOLERANCE
-from ecosemble.analysis.influence import rank_links
+from ecosemble.actions.changes import directions, ratio_of
+from ecosemble.actions.forecast import MAX_STEPS, TOLERANCE
+from ecosemble.analysis.sensitivity import rank_links
 from ecosemble.dynamics.integration import EXPLODED, FAILED, OK, Integrator, new_integrator
 from ecosemble.dynamics.interventions import Intervention
 from ecosemble.dynamics.member import Layout, intervene, layout_of

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ecosemble.errors import InputError
-from ecosemble.tables.cells import read_bytes
+from ecosemble.io.cells import read_bytes
 
 
 def parsed_with_imports(file: Path) -> dict[Path, ast.Module]:

@@ -11,14 +11,14 @@ from ecosemble.dynamics.interventions import NEGLIGIBLE
 from ecosemble.figures.network import network_figure
 from ecosemble.figures.study import action_figure
 from ecosemble.figures.style import save_figure
+from ecosemble.io.csv_tables import write_table
+from ecosemble.io.yaml_files import as_yaml
 from ecosemble.network.words import in_words
 from ecosemble.pages.render import render_page
 from ecosemble.progress import log, progress_bar
 from ecosemble.sampling.diagnostics import LEAST_ESS, RHAT_LIMIT
-from ecosemble.storage.csv_tables import write_table
 from ecosemble.study.folder import NO_ACTION, PAGE, figure_paths, figures_in, table_path
 from ecosemble.study.plan import Action, Candidate, Study
-from ecosemble.tables.yaml_files import as_yaml
 
 Tables = dict[str, pd.DataFrame]
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ecosemble.dynamics.forms import Form
 from ecosemble.dynamics.interventions import Intervention
+from ecosemble.dynamics.models.kinds import Form
+from ecosemble.evidence.constraints import Constraints
 from ecosemble.network.network import Network
-from ecosemble.sampling.constraints import Constraints
 from ecosemble.sampling.knowledge import JointPrior, Knowledge
 
 

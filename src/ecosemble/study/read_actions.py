@@ -2,11 +2,11 @@
 
 from ecosemble.dynamics.interventions import Intervention
 from ecosemble.errors import InputError
+from ecosemble.io.yaml_files import Settings
 from ecosemble.network.network import Network
 from ecosemble.progress import log
 from ecosemble.study.names import by_species, indices, joined
 from ecosemble.study.plan import Action
-from ecosemble.tables.yaml_files import Settings
 
 _WORDS = {
     "eradicate": "eradicating {name}",

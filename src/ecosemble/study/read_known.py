@@ -6,10 +6,7 @@ import numpy as np
 
 from ecosemble.dynamics.interventions import NEGLIGIBLE
 from ecosemble.errors import InputError
-from ecosemble.network.network import Network
-from ecosemble.network.parts import web_among
-from ecosemble.numerics.kernels import Bools
-from ecosemble.sampling.constraints import (
+from ecosemble.evidence.constraints import (
     CheckedConstraints,
     Constraints,
     Limits,
@@ -17,11 +14,14 @@ from ecosemble.sampling.constraints import (
     check_constraints,
     limits_of,
 )
+from ecosemble.io.yaml_files import Settings
+from ecosemble.network.network import Network
+from ecosemble.network.parts import web_among
+from ecosemble.numerics.kernels import Bools
 from ecosemble.sampling.knowledge import Knowledge, Observation, Web
 from ecosemble.study.names import by_species, indices, joined, listed, mask
 from ecosemble.study.plan import Action, Known
 from ecosemble.study.read_actions import read_action
-from ecosemble.tables.yaml_files import Settings
 
 _LIMITS = {
     "equilibrium": "At equilibrium",

@@ -9,7 +9,7 @@ from pathlib import Path
 from types import FunctionType
 from typing import Any, NamedTuple
 
-from ecosemble.dynamics.forms import FORMS, USER, Form
+from ecosemble.dynamics.models.kinds import FORMS, USER, Form
 from ecosemble.errors import InputError, suggestion
 from ecosemble.study.own_code import load_function, parsed_with_imports
 

@@ -5,16 +5,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ecosemble.dynamics.forms import Form
+from ecosemble.dynamics.models.kinds import Form
 from ecosemble.errors import InputError, suggestion
+from ecosemble.evidence.constraints import CheckedConstraints
+from ecosemble.io.yaml_files import Settings
 from ecosemble.network.network import Network
 from ecosemble.numerics.kernels import Floats
+from ecosemble.priors.box import DEFAULT_GROWTH, DEFAULT_STRENGTH, network_prior
 from ecosemble.progress import log
-from ecosemble.sampling.constraints import CheckedConstraints
 from ecosemble.sampling.knowledge import JointPrior
-from ecosemble.sampling.prior import DEFAULT_GROWTH, DEFAULT_STRENGTH, network_prior
 from ecosemble.study.names import by_species, indices, mask
-from ecosemble.tables.yaml_files import Settings
 
 DEFAULT_PRESENCE = 0.5
 

@@ -8,22 +8,22 @@ from typing import Any
 
 import numpy as np
 
-from ecosemble.dynamics.forms import BIMLER_BAKER, USER
+from ecosemble.dynamics.models.kinds import BIMLER_BAKER, USER
 from ecosemble.errors import EcosembleError, InputError
+from ecosemble.io.atomic import PathLike
+from ecosemble.io.settings import checked
+from ecosemble.io.yaml_files import Settings, read_yaml
 from ecosemble.network.network import Network
 from ecosemble.network.parts import web_among
 from ecosemble.network.reading import read_network
 from ecosemble.sampling.knowledge import Knowledge
 from ecosemble.sampling.sample import DEFAULT_SIZE, check_request
-from ecosemble.storage.atomic import PathLike
 from ecosemble.study.names import listed
 from ecosemble.study.plan import Action, Candidate, Study
 from ecosemble.study.read_actions import read_action
 from ecosemble.study.read_known import read_known
 from ecosemble.study.read_models import read_models
 from ecosemble.study.read_priors import LinkPriors, check_names, joint_prior, network_for, read_links
-from ecosemble.tables.settings import checked
-from ecosemble.tables.yaml_files import Settings, read_yaml
 
 DEFAULT_HORIZON = 10.0
 

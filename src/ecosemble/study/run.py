@@ -10,13 +10,13 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from ecosemble.errors import InputError
+from ecosemble.io.atomic import PathLike
+from ecosemble.io.hdf5 import check_replaceable
+from ecosemble.io.table_file import concatenated
 from ecosemble.progress import log
 from ecosemble.sampling.ensemble import Ensemble
+from ecosemble.sampling.ensemble_file import FORMAT_VERSION, KIND, load_ensemble, save_ensemble
 from ecosemble.sampling.sample import check_request
-from ecosemble.storage.atomic import PathLike
-from ecosemble.storage.ensemble_file import FORMAT_VERSION, KIND, load_ensemble, save_ensemble
-from ecosemble.storage.hdf5 import check_replaceable
-from ecosemble.storage.table_file import concatenated
 from ecosemble.study.folder import PAGE, check_folder, ensemble_path
 from ecosemble.study.outcomes import weigh_actions
 from ecosemble.study.page import write_results

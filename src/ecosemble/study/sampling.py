@@ -6,22 +6,22 @@ from pathlib import Path
 import numpy as np
 
 from ecosemble.dynamics.equilibrium import equilibria
-from ecosemble.dynamics.forms import LOTKA_VOLTERRA
+from ecosemble.dynamics.models.kinds import LOTKA_VOLTERRA
 from ecosemble.errors import BudgetError, InputError, SamplingError
+from ecosemble.evidence.coexistence import Coexistence
+from ecosemble.evidence.constraints import Constraints
 from ecosemble.network.parts import parameters_among, web_among
 from ecosemble.numerics.kernels import Bools, Floats
+from ecosemble.priors.box import Prior
+from ecosemble.priors.draws import share_within_caps
 from ecosemble.progress import log
-from ecosemble.sampling.coexistence import Coexistence
 from ecosemble.sampling.constrained import Constrained, target_of
-from ecosemble.sampling.constraints import Constraints
 from ecosemble.sampling.ensemble import Ensemble
 from ecosemble.sampling.informed import Informed
-from ecosemble.sampling.informed_moves import InformedLadder
-from ecosemble.sampling.joint_prior import share_within_caps
-from ecosemble.sampling.prior import Prior
+from ecosemble.sampling.moves.windows import InformedLadder
+from ecosemble.sampling.population import BlockedError, sample_in_stages
 from ecosemble.sampling.sample import assemble
 from ecosemble.sampling.sample_constrained import draw_constrained, draw_staged
-from ecosemble.sampling.staged_gibbs import BlockedError, sample_in_stages
 from ecosemble.sampling.target import Draws
 from ecosemble.sources import source_hash
 from ecosemble.study.own_function import check_function

@@ -1,0 +1,1 @@
+"""Following an ensemble through a schedule of events, and what that changes."""

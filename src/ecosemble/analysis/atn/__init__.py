@@ -1,1 +1,0 @@
-"""The tables and claims of the study of allometric trophic networks."""

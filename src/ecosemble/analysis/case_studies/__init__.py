@@ -1,1 +1,0 @@
-"""The three case studies of Vollert, Drovandi & Adams 2024."""

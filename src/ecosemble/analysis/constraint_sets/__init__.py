@@ -1,1 +1,0 @@
-"""The study of four constraint sets, from Vollert, Drovandi & Adams."""

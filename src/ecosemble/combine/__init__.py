@@ -1,0 +1,1 @@
+"""Combining several simulators and the observations into one forecast."""

@@ -1,0 +1,102 @@
+"""Matching the sources' columns to one list of species, and checking that the sources can be compared."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ecosemble.combine.evidence import Evidence, Source
+from ecosemble.combine.source_tables import Series, find
+from ecosemble.errors import InputError, suggestion
+from ecosemble.numerics.kernels import Floats
+
+# The filter keeps a covariance of the state for every year, in every running chain.
+_MOST_STORED_NUMBERS = 50_000_000
+_MOST_YEARS = 2000
+
+
+@dataclass(frozen=True)
+class NamedSource:
+    name: str
+    series: Series
+    covariance: Floats
+    sums: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+    def parts(self) -> list[Sequence[str]]:
+        """The species in each column."""
+        parts: list[Sequence[str]] = [[name] for name in self.series.names]
+        for name, members in self.sums.items():
+            if (column := find(name, self.series.names)) is None:
+                hint = suggestion(name, self.series.names)
+                raise self.series.table.error(f"'sums' names '{name}', and there is no such column. {hint}")
+            parts[column] = members
+        return parts
+
+
+def match_sources(
+    observations: NamedSource,
+    simulators: Sequence[NamedSource],
+    unobserved: Sequence[str] = (),
+    log_base: float = math.e,
+) -> Evidence:
+    """The species are those of the observations, and then the `unobserved` ones."""
+    species: list[str] = []
+    for name in [*(name for part in observations.parts() for name in part), *unobserved]:
+        if find(name, species) is None:
+            species.append(name)
+    named = [observations, *simulators]
+    sources = [_source(source, species) for source in named]
+    evidence = Evidence(tuple(species), sources[0], tuple(sources[1:]), log_base)
+    _check_size(named, evidence)
+    _check_overlap(named, sources)
+    return evidence
+
+
+def _source(source: NamedSource, species: Sequence[str]) -> Source:
+    series, members = source.series, []
+    for column, names in zip(series.columns, source.parts(), strict=True):
+        places: list[int] = []
+        for name in names:
+            if (place := find(name, species)) is None:
+                raise series.table.error(
+                    f"'{name}' is not a species of the observations. {suggestion(name, species)} "
+                    "Otherwise list it under 'unobserved', or its parts under this simulator's 'sums'.",
+                    column=column,
+                )
+            if place in places:
+                raise series.table.error(f"'sums' lists '{name}' twice. Remove one.", column=column)
+            places.append(place)
+        members.append(tuple(places))
+    order = np.argsort(series.years)
+    return Source(source.name, series.years[order], series.values[order], source.covariance, tuple(members))
+
+
+def _check_overlap(named: Sequence[NamedSource], sources: Sequence[Source]) -> None:
+    """A simulator's discrepancy is learnt where it meets the observations, or a simulator that does."""
+    cells = [
+        {(s.years[row], j) for row, output in np.argwhere(np.isfinite(s.values)) for j in s.members[output]}
+        for s in sources
+    ]
+    linked, waiting = set(cells[0]), list(range(1, len(sources)))
+    while joining := [index for index in waiting if cells[index] & linked]:
+        linked.update(*(cells[index] for index in joining))
+        waiting = [index for index in waiting if index not in joining]
+    for index in waiting:
+        years, observed = sources[index].years, sources[0].years
+        raise named[index].series.table.error(
+            f"the simulator '{sources[index].name}' ({years[0]} to {years[-1]}) overlaps nothing: it has no "
+            f"species in a year with the observations ({observed[0]} to {observed[-1]}), or with a simulator "
+            "that overlaps them. Check its years, extend its run, or leave it out."
+        )
+
+
+def _check_size(named: Sequence[NamedSource], evidence: Evidence) -> None:
+    years = evidence.years
+    states = 2 * (len(evidence.species) + sum(len(set().union(*s.members)) for s in evidence.simulators))
+    if len(years) > _MOST_YEARS or len(years) * states**2 > _MOST_STORED_NUMBERS:
+        longest = max(named, key=lambda source: np.ptp(source.series.years))
+        raise InputError(
+            f"The study is too large: {states} states over the years {years[0]} to {years[-1]}. "
+            f"Check the years in {longest.series.table.path}, which spans the most, or group the species."
+        )

@@ -1,0 +1,29 @@
+"""Sublinear growth on a signed network: gᵢ = rᵢ·nᵢ^(kᵢ−1) − zᵢ + Σⱼ αᵢⱼ·nⱼ.
+
+sublinear.py has the same equation for large communities in which every pair interacts.
+"""
+
+from typing import NamedTuple
+
+from ecosemble.dynamics.models.lotka_volterra import LotkaVolterra
+from ecosemble.numerics.kernels import Floats, Ints
+
+
+class SublinearWeb(NamedTuple):
+    growth: Floats
+    links: Floats
+    link_index: Ints
+    death: Floats
+    exponent: Floats
+
+    def rates(self, abundance: Floats, out: Floats) -> None:
+        for i in range(out.size):
+            out[i] = self.growth[i] * abundance[i] ** (self.exponent[i] - 1.0) - self.death[i]
+        for k in range(self.links.size):
+            out[self.link_index[k, 0]] += self.links[k] * abundance[self.link_index[k, 1]]
+
+    def rate_slopes(self, abundance: Floats, out: Floats) -> None:
+        LotkaVolterra(self.growth, self.links, self.link_index).rate_slopes(abundance, out)
+        for i in range(abundance.size):
+            power = self.exponent[i] - 1.0
+            out[i, i] += power * self.growth[i] * abundance[i] ** power

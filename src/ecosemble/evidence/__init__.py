@@ -1,0 +1,1 @@
+"""What is known of an ecosystem. One module for each kind of knowledge."""

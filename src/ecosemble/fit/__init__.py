@@ -1,0 +1,1 @@
+"""Fitting an allometric trophic network to biomass over time."""

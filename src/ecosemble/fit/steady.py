@@ -1,0 +1,107 @@
+"""The steady-state shortcut: a stable root by Newton's method, in place of 2,000 time units of integration.
+
+A stable root need not be the state that the dynamics reach, so `simulation.py` checks what is reported.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ecosemble.dynamics.models.allometric import Allometric, fed_rates, fed_slopes, feed, load
+from ecosemble.fit.outcomes import EXTINCT, FAILED, SOLVED, UNSTEADY
+from ecosemble.numerics.kernels import Floats, Ints, lean_kernel
+from ecosemble.numerics.linear import copy_matrix, copy_vector, lu_factor, lu_solve
+from ecosemble.numerics.spectrum import SpectrumWork, is_stable
+
+# A state that returns more slowly than this is still moving at t = 2,000.
+SLOWEST_RETURN = 0.002
+
+# Newton's method leaves about the square of its last step as its error.
+_LAST_STEP = 3e-4
+_LONGEST_STEP = 1.5
+_PLAIN_ITERATIONS, _CAREFUL_ITERATIONS = 8, 80
+
+
+class SteadyWork(NamedTuple):
+    biomass: Floats  # the answer
+    slopes: Floats  # ∂g/∂log B there
+    step: Floats
+    pivots: Ints
+    spectrum: SpectrumWork
+
+
+def steady_work(size: int) -> SteadyWork:
+    spectrum = SpectrumWork(np.zeros((size, size)), np.zeros((size + 2, size + 2)), np.zeros(size))
+    return SteadyWork(
+        np.ones(size), np.zeros((size, size)), np.zeros(size), np.zeros(size, np.int64), spectrum
+    )
+
+
+@lean_kernel
+def _find_root(model: Allometric, work: SteadyWork, threshold: float, careful: bool) -> int:
+    """Careful steps are implicit Euler steps in log biomass, which lengthen into Newton's as g shrinks."""
+    biomass, matrix, step = work.biomass, work.slopes, work.step
+    for _ in range(_CAREFUL_ITERATIONS if careful else _PLAIN_ITERATIONS):
+        feed(model, biomass)
+        fed_rates(model, biomass, step)
+        fed_slopes(model, biomass, matrix)
+        if careful:
+            fastest = 0.0
+            for i in range(step.size):
+                fastest = max(fastest, abs(step[i]))
+            for i in range(step.size):
+                matrix[i, i] -= fastest
+        if lu_factor(matrix, work.pivots) == 0.0:
+            return FAILED
+        lu_solve(matrix, work.pivots, step)
+        length = 0.0
+        for i in range(step.size):
+            length = max(length, abs(step[i]))
+        if length > _LONGEST_STEP and not careful:
+            return FAILED
+        scale = min(1.0, _LONGEST_STEP / length)
+        for i in range(step.size):
+            biomass[i] *= math.exp(-scale * step[i])
+            if not biomass[i] >= threshold:
+                return EXTINCT if biomass[i] < threshold else FAILED
+        if length < _LAST_STEP:
+            return SOLVED
+    return FAILED
+
+
+@lean_kernel
+def steady_state(model: Allometric, work: SteadyWork, guess: Floats, threshold: float) -> int:
+    """Look for a stable state above the extinction threshold. If SOLVED, the model is left fed at it."""
+    outcome = FAILED
+    for attempt in range(2):
+        copy_vector(guess, work.biomass)
+        outcome = _find_root(model, work, threshold, attempt == 1)
+        if outcome == SOLVED:
+            feed(model, work.biomass)
+            fed_slopes(model, work.biomass, work.slopes)
+            copy_matrix(work.slopes, work.spectrum.matrix)
+            for i in range(guess.size):
+                work.spectrum.matrix[i, i] += SLOWEST_RETURN
+            if is_stable(work.spectrum, guess.size):
+                return SOLVED
+            outcome = UNSTEADY
+    return outcome
+
+
+@lean_kernel
+def solve_each(
+    model: Allometric,
+    work: SteadyWork,
+    parameters: Floats,
+    guess: Floats,
+    threshold: float,
+    out: Floats,
+    outcomes: Ints,
+) -> None:
+    """The steady state of each row of parameters, or NaN."""
+    for row in range(len(parameters)):
+        load(model, parameters[row])
+        outcomes[row] = steady_state(model, work, guess, threshold)
+        for i in range(guess.size):
+            out[row, i] = work.biomass[i] if outcomes[row] == SOLVED else np.nan

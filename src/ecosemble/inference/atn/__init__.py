@@ -1,1 +1,0 @@
-"""Recovering the parameters of allometric trophic networks from biomass over time."""

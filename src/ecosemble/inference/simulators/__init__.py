@@ -1,1 +1,0 @@
-"""Combining simulators into one forecast, after Spence et al. (2018)."""

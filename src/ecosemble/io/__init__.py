@@ -1,0 +1,1 @@
+"""Atomic writes, HDF5, checkpoints, and users' tables and YAML. It knows no ecology."""

@@ -1,0 +1,11 @@
+"""What is said of a result that fails its checksum. Nothing else is a reason to advise deleting a file."""
+
+from ecosemble.errors import InputError
+from ecosemble.io.atomic import PathLike
+
+
+def damaged(path: PathLike) -> InputError:
+    return InputError(
+        f"{path} is damaged, or was changed after it was written. To rebuild it, delete it and run the "
+        "pipeline, or the command that made it, again."
+    )

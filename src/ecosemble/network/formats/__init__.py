@@ -1,0 +1,1 @@
+"""One module for each form of file that holds a network."""

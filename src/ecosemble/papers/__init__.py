@@ -1,0 +1,1 @@
+"""All that only the papers' targets need. Nothing else in the library imports it."""

@@ -1,0 +1,1 @@
+"""The figures of Tirronen & Kuparinen 2024."""

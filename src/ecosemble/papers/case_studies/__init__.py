@@ -1,0 +1,1 @@
+"""Vollert, Drovandi & Adams 2024: three real ecosystems."""

@@ -1,0 +1,1 @@
+"""Vollert, Drovandi & Adams: expert knowledge in place of equilibrium."""

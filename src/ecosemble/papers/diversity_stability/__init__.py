@@ -1,0 +1,1 @@
+"""Cicchini 2025: diversity and stability under sublinear growth."""

@@ -1,0 +1,1 @@
+"""The figures of Cicchini 2025."""

@@ -1,0 +1,1 @@
+"""Spence et al. 2018: one forecast from several simulators."""

@@ -1,0 +1,1 @@
+"""Vollert, Drovandi & Adams 2024: what each sampler costs as networks grow."""

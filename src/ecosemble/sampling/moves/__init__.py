@@ -1,0 +1,1 @@
+"""The moves that carry particles within a level."""
