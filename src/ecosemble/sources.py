@@ -10,9 +10,10 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
 
+# A line that is a module's name in quotes registers a plug-in.
 # A pattern and not a syntax tree: this runs at every start, and parsing takes twenty times as long.
 _IMPORT = re.compile(
-    r"^[ \t]*(?:from (ecosemble[\w.]*) import (\([^)]*\)|.*)|import (ecosemble[\w.]*))", re.MULTILINE
+    r"^[ \t]*(?:from (ecosemble[\w.]*) import (\([^)]*\)|.*)|(?:import |\")(ecosemble[\w.]*))", re.MULTILINE
 )
 
 

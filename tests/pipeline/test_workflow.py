@@ -65,7 +65,17 @@ def test_everything_builds_and_a_second_run_does_nothing(smoke, snakemake, check
     assert again.stderr.splitlines()[-1] == f"The report is {results / 'report.html'}"
 
     claims = pd.read_csv(results / "claims.csv")
-    assert list(claims) == ["id", "study", "claim", "published", "reproduced", "error", "verdict"]
+    assert list(claims) == [
+        "id",
+        "study",
+        "claim",
+        "published",
+        "reproduced",
+        "error",
+        "verdict",
+        "kind",
+        "reason",
+    ]
     assert claims["id"].is_unique
     assert set(claims["verdict"]) <= {"reproduced", "differs", "not checkable"}
     assert set(claims["study"]) == set(yaml.safe_load((results / "config.yaml").read_text())) - {

@@ -1,6 +1,7 @@
 """The signed network."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +16,12 @@ class Network:
 
     `uncertain[i, j]` marks a link that may not exist. `sizes[i, j]` holds the smallest and largest size
     of a link that has a range of its own, and NaN for the others.
+
+    `paired[i, j]` says that an uncertain link comes and goes together with the link back. `unsigned[i, j]` marks a
+    link whose sign is unknown; `signs` then holds 1 for it. `eats[i, j]` says that i eats j, and by default is
+    wherever i gains from a species that it harms. Two species that eat each other have unsigned links, and a
+    cannibal limits itself. `diet[i, j]` is the share of j in the food of i, and a row of NaN an unknown diet. What a
+    row lacks of 1 is imported. `notes` are the reader's warnings, which a study's page repeats.
     """
 
     def __init__(
@@ -24,6 +31,11 @@ class Network:
         *,
         uncertain: ArrayLike | None = None,
         sizes: ArrayLike | None = None,
+        paired: ArrayLike | None = None,
+        unsigned: ArrayLike | None = None,
+        eats: ArrayLike | None = None,
+        diet: ArrayLike | None = None,
+        notes: Sequence[str] = (),
     ) -> None:
         self.species = tuple(map(str, species))
         size = len(self.species)
@@ -42,11 +54,30 @@ class Network:
             raise InputError(
                 f"`uncertain` must have the shape {(size, size)}, and `sizes` {(size, size, 2)}."
             )
+        self.paired, self.unsigned = (
+            np.zeros((size, size), bool) if marks is None else np.array(marks, bool)
+            for marks in (paired, unsigned)
+        )
+        self.eats = (
+            (self.signs > 0) & (self.signs.T < 0) & ~self.unsigned if eats is None else np.array(eats, bool)
+        )
+        self.diet = np.full((size, size), np.nan) if diet is None else np.array(diet, float)
+        self.notes = tuple(notes)
         low, high = self.sizes[~np.isnan(self.sizes).all(axis=2)].T
         if not ((low >= 0) & (low <= high) & (high > 0) & (high < np.inf)).all():
             raise InputError(
                 "A link's sizes run from 0 or more up to a finite size above 0, or are both NaN."
             )
+
+    def matrices(self) -> dict[str, NDArray[Any]]:
+        """All that is known of each pair of species, by the names that the constructor takes."""
+        return {
+            name: getattr(self, name)
+            for name in ("signs", "uncertain", "sizes", "paired", "unsigned", "eats", "diet")
+        }
+
+    def changed(self, **matrices: ArrayLike) -> "Network":
+        return Network(self.species, **{**self.matrices(), **matrices}, notes=self.notes)
 
     def __repr__(self) -> str:
         return f"<Network of {self.size} species and {len(self.link_index)} links>"

@@ -9,7 +9,7 @@ from ecosemble.network.network import Network
 def web_among(network: Network, present: NDArray[np.bool_]) -> Network:
     kept = np.ix_(present, present)
     species = [name for name, there in zip(network.species, present, strict=True) if there]
-    return Network(species, network.signs[kept], uncertain=network.uncertain[kept], sizes=network.sizes[kept])
+    return Network(species, **{name: matrix[kept] for name, matrix in network.matrices().items()})
 
 
 def parameters_among(network: Network, present: NDArray[np.bool_]) -> NDArray[np.int64]:

@@ -2,14 +2,18 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Literal
 
 import pandas as pd
 
 from ecosemble.io.atomic import PathLike
 from ecosemble.io.csv_tables import load_table, write_table
 
-COLUMNS = ["id", "study", "claim", "published", "reproduced", "error", "verdict"]
+COLUMNS = ["id", "study", "claim", "published", "reproduced", "error", "verdict", "kind", "reason"]
 ERRORS_ALLOWED = 3
+
+# A statement of a paper, a restatement of our inputs, a check of our own, or a value from another program.
+Kind = Literal["published", "input", "ours", "peer"]
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,26 @@ class Claim:
     reproduced: float | str | None
     error: float | None  # the Monte Carlo standard error of `reproduced`
     verdict: str
+    kind: Kind = "published"
+    reason: str = ""  # why it is not reproduced
+
+
+def in_the_paper(cause: str) -> str:
+    return f"The paper: {cause}."
+
+
+def in_our_set_up(cause: str) -> str:
+    return f"Our set-up: {cause}."
+
+
+UNEXPLAINED = in_our_set_up("no cause has been found, so we do not lay it on the paper")
+
+
+def too_close(value: float, error: float, threshold: float) -> str:
+    """For `unsure`: a reason if the value is within its own noise of a rule's threshold, on either side."""
+    if abs(value - threshold) > ERRORS_ALLOWED * error:
+        return ""
+    return in_our_set_up(f"at this size the result is within {ERRORS_ALLOWED} errors of the rule's threshold")
 
 
 def judged(
@@ -31,14 +55,31 @@ def judged(
     error: float | None,
     rule: str,
     holds: bool,
+    kind: Kind = "published",
+    if_not: str = UNEXPLAINED,
+    unsure: str = "",
 ) -> Claim:
-    """A claim with a rule of its own: `rule` says in words what `holds` computed."""
-    verdict = "reproduced" if holds else "differs"
-    return Claim(id, f"{statement} [Rule: {rule}.]", published, reproduced, error, verdict)
+    """A claim with a rule of its own: `rule` says in words what `holds` computed.
+
+    `if_not` is the reason, should it differ. `unsure` is a reason that this run cannot settle it, which must not
+    depend on `holds`.
+    """
+    verdict = "not checkable" if unsure else "reproduced" if holds else "differs"
+    reason = unsure or ("" if holds else if_not)
+    return Claim(id, f"{statement} [Rule: {rule}.]", published, reproduced, error, verdict, kind, reason)
 
 
 def matches(
-    id: str, statement: str, *, published: float, rounding: float, reproduced: float, error: float
+    id: str,
+    statement: str,
+    *,
+    published: float,
+    rounding: float,
+    reproduced: float,
+    error: float,
+    kind: Kind = "published",
+    if_not: str = UNEXPLAINED,
+    unsure: str = "",
 ) -> Claim:
     """A published number. `rounding` is half a unit of its last printed digit."""
     return judged(
@@ -49,6 +90,9 @@ def matches(
         error=error,
         rule=f"within {ERRORS_ALLOWED} errors plus the published rounding of {rounding:g}",
         holds=abs(reproduced - published) <= ERRORS_ALLOWED * error + rounding,
+        kind=kind,
+        if_not=if_not,
+        unsure=unsure,
     )
 
 
@@ -60,13 +104,25 @@ def not_checkable(
     reason: str,
     reproduced: float | str | None = None,
     error: float | None = None,
+    kind: Kind = "published",
 ) -> Claim:
-    return Claim(id, f"{statement} [Not checkable: {reason}.]", published, reproduced, error, "not checkable")
+    """`reason` comes from `in_the_paper` or `in_our_set_up`."""
+    return Claim(id, statement, published, reproduced, error, "not checkable", kind, reason)
 
 
 def write_claims(study: str, claims: Iterable[Claim], path: PathLike) -> None:
     rows = [
-        [c.id, study, c.claim, _text(c.published, 6), _text(c.reproduced, 4), _text(c.error, 2), c.verdict]
+        [
+            c.id,
+            study,
+            c.claim,
+            _text(c.published, 6),
+            _text(c.reproduced, 4),
+            _text(c.error, 2),
+            c.verdict,
+            c.kind,
+            c.reason,
+        ]
         for c in claims
     ]
     write_table(pd.DataFrame(rows, columns=COLUMNS), path)
