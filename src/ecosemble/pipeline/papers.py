@@ -14,6 +14,7 @@ class Paper:
     name: str
     title: str
     studies: list[str]
+    main_figure: str  # <study>/<name>, which the report opens with
     note: str  # what it has that we do not draw
 
 

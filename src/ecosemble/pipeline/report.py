@@ -1,4 +1,4 @@
-"""The report of a run: the claims, each paper's figures and tables, then settings, versions and run times."""
+"""The report of a run: a summary, the claims, each paper's figures and tables, then how the run was made."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -18,7 +18,14 @@ from ecosemble.pipeline.run_record import now, versions
 
 VERDICTS = ["reproduced", "differs", "not checkable"]
 
-# `analysis.claims` ends a statement with its rule, or with the reason that it has none.
+# The kinds of row that are shown and not counted.
+OTHER_KINDS = {
+    "input": "restates one of our inputs",
+    "ours": "is a check of our own",
+    "peer": "compares with another program",
+}
+
+# A statement ends with its rule. In release 0.1.0 it could end with the reason that it has none.
 _STATEMENT_AND_RULE = r"(?s)^(.*?)(?: \[((?:Rule|Not checkable): .*)\])?$"
 
 _VALUES = ["published", "reproduced", "error"]
@@ -58,6 +65,11 @@ def write_report(
 ) -> None:
     """`records` names the files of the run's `claims`, `config`, `versions` and `run_times`."""
     claims = load_table(records["claims"], dtype=str, keep_default_na=False)
+    # The table of release 0.1.0 does not say which rows are published, so all of its rows are counted.
+    has_kinds = "kind" in claims
+    if not has_kinds:
+        claims = claims.assign(kind="", reason="")
+    claims["counted"] = ~claims["kind"].isin(OTHER_KINDS)
     claims[["statement", "rule"]] = claims["claim"].str.extract(_STATEMENT_AND_RULE).fillna("")
     claims[_VALUES] = claims[_VALUES].map(_readable)
     in_order = sorted(exhibits, key=lambda exhibit: paper_order(exhibit.path.stem))
@@ -68,15 +80,10 @@ def write_report(
         path,
         folder=Path(path).parent,
         verdicts=VERDICTS,
-        counts=claims["verdict"].value_counts().to_dict(),
-        papers=[
-            {
-                "about": paper,
-                "claims": claims[claims["study"].isin(paper.studies)].to_dict("records"),
-                "exhibits": [exhibit for exhibit in in_order if exhibit.study in paper.studies],
-            }
-            for paper in papers
-        ],
+        other_kinds=OTHER_KINDS,
+        has_kinds=has_kinds,
+        counts=_counts(claims),
+        papers=[_section(paper, claims, in_order) for paper in papers],
         scale=settings.pop("scale"),
         seed=settings.pop("seed"),
         settings={key: as_yaml(value) for key, value in settings.items() if value},
@@ -88,6 +95,24 @@ def write_report(
         untimed=int(times["jobs"].sum() - times["jobs_timed"].sum()),
         minutes=times["seconds"].sum() / 60,
     )
+
+
+def _counts(claims: pd.DataFrame) -> dict[str, int]:
+    verdicts = claims["verdict"][claims["counted"]]
+    counts = {verdict: int((verdicts == verdict).sum()) for verdict in VERDICTS}
+    return counts | {"all": len(verdicts), "others": len(claims) - len(verdicts)}
+
+
+def _section(paper: Paper, claims: pd.DataFrame, exhibits: Sequence[Exhibit]) -> dict[str, Any]:
+    own = claims[claims["study"].isin(paper.studies)].sort_values("counted", ascending=False, kind="stable")
+    shown = {f"{e.study}/{e.path.stem}": e for e in exhibits if e.study in paper.studies}
+    return {
+        "about": paper,
+        "counts": _counts(own),
+        "claims": own.to_dict("records"),
+        "exhibits": list(shown.values()),
+        "main": shown[paper.main_figure],
+    }
 
 
 def _shown(table: pd.DataFrame) -> dict[str, Any]:
