@@ -1,12 +1,12 @@
-"""Whether a fit can be trusted, by ArviZ's rank-normalised diagnostics."""
+"""Whether a fit can be trusted, by the rank-normalised R-hat and ESS of its chains."""
 
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from arviz_stats.base import array_stats
 
+from ecosemble.numerics.chains import Mixing, ess_of_mean, mixing_of
 from ecosemble.numerics.kernels import Floats
 
 R_HAT_LIMIT = 1.02
@@ -40,19 +40,27 @@ class Convergence:
 
 
 def diagnose(quantities: Iterable[Floats], divergences: int) -> Convergence:
-    """Each quantity is by chain and draw, and then by any further axes."""
-    series = np.concatenate([part.reshape(*part.shape[:2], -1) for part in quantities], axis=2)
-    series = np.ascontiguousarray(np.moveaxis(series, 2, 0))
-    with np.errstate(divide="ignore", invalid="ignore"):
-        # Chains that never moved have no R-hat, and have not converged.
-        r_hat = np.nan_to_num(array_stats.rhat(series), nan=np.inf, posinf=np.inf)
-        ess = np.nan_to_num(array_stats.ess(series))
-        tail_ess = np.nan_to_num(array_stats.ess(series, method="tail", prob=(0.05, 0.95)))
+    """The worst diagnostics of any quantity. Each has the axes chain and draw, and then any others."""
+    series = np.concatenate([_each_series(part) for part in quantities])
+    r_hat, bulk_ess, tail_ess = zip(*map(_mixing, series), strict=True)
     return Convergence(
-        float(r_hat.max()), float(ess.min()), divergences, series[0].size, float(tail_ess.min())
+        float(max(r_hat)), float(min(bulk_ess)), divergences, series[0].size, float(min(tail_ess))
     )
 
 
 def mean_error(draws: np.ndarray) -> Floats:
     """The Monte Carlo standard error of the mean over the first two axes, chain and draw."""
-    return array_stats.mcse(np.moveaxis(draws.astype(float), (0, 1), (-2, -1)))
+    errors = [chains.std(ddof=1) / math.sqrt(ess_of_mean(chains)) for chains in _each_series(draws)]
+    return np.reshape(errors, draws.shape[2:])
+
+
+def _each_series(draws: np.ndarray) -> Floats:
+    """Quantities × chains × draws."""
+    return np.ascontiguousarray(np.moveaxis(draws.reshape(*draws.shape[:2], -1), 2, 0), dtype=float)
+
+
+def _mixing(chains: Floats) -> Mixing:
+    """Every quantity here is continuous, so one that never moved, or is not finite, has not converged."""
+    if np.isfinite(chains).all() and np.ptp(chains) > 0:
+        return mixing_of(chains)
+    return Mixing(math.inf, 0.0, 0.0)
