@@ -5,15 +5,58 @@ from collections.abc import Iterable
 
 
 class EcosembleError(Exception):
-    """Something that the user can put right."""
+    """The base of every error that the user can put right. Catch it to catch them all.
+
+    Parameters
+    ----------
+    message : what is wrong, and what to do about it
+
+    Examples
+    --------
+    >>> import ecosemble
+    >>> try:
+    ...     ecosemble.read_network("no_such_web.csv")
+    ... except ecosemble.EcosembleError as error:
+    ...     print(type(error).__name__)
+    InputError
+    """
 
 
 class InputError(EcosembleError, ValueError):
-    """A file, a setting or an argument is wrong. The message names the place and the cure."""
+    """A file, a setting or an argument is wrong. It is also a ValueError. A command exits with status 2.
+
+    Parameters
+    ----------
+    message : the file, the place in it, and the cure
+
+    Examples
+    --------
+    >>> import ecosemble
+    >>> try:
+    ...     ecosemble.read_network("no_such_web.csv")
+    ... except ecosemble.InputError as error:
+    ...     print(error)
+    no_such_web.csv cannot be read: No such file or directory. Check the path.
+    """
 
 
 class SamplingError(EcosembleError, RuntimeError):
-    """The work cannot succeed. The message says why."""
+    """The input is valid, but sampling failed. It is also a RuntimeError. A command exits with status 1.
+
+    Parameters
+    ----------
+    message : why no result was found, and what to try
+
+    Examples
+    --------
+    >>> import ecosemble
+    >>> island = ecosemble.read_network("config/networks/phillip_island.csv")
+    >>> try:
+    ...     ecosemble.sample(island, 100, sampler="rejection", max_evaluations=1000)
+    ... except ecosemble.SamplingError:
+    ...     print("Too few random models of this web are feasible and stable.")
+    Too few random models of this web are feasible and stable.
+    """
 
 
 class BudgetError(SamplingError):

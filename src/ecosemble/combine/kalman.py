@@ -7,23 +7,13 @@ update the state together.
 import math
 from typing import NamedTuple
 
-from ecosemble.combine.lanes import (
-    LANES,
-    SPARE_ROWS,
-    add_product,
-    add_row,
-    clear_row,
-    load,
-    set_row,
-    spread,
-    store,
-    times,
-)
+from ecosemble.combine.lanes import LANES, SPARE_ROWS, add_product, add_row, clear_row, set_row
 from ecosemble.combine.sums import FREE, MEMORY_ROWS, resolve_sum
 from ecosemble.combine.system import CONTRAST, Dynamics, Measurements
 from ecosemble.numerics.aligned import aligned_zeros
 from ecosemble.numerics.kernels import Floats, inline_kernel, lean_kernel
 from ecosemble.numerics.linear import span
+from ecosemble.numerics.simd import load_at, store_at
 
 _LOG_TWO_PI = math.log(2 * math.pi)
 
@@ -125,8 +115,8 @@ def _predict(dynamics: Dynamics, values: Floats, time: int, width: int, out: Fil
         if decay != 1.0:
             set_row(decayed, i, 1.0, covariance, i, width)
         for j in range(0, width, LANES):
-            store(
-                covariance, i, j, times(times(spread(decay), load(decays, time, j)), load(covariance, i, j))
+            store_at(
+                covariance, i, j, load_at(decays, time, j, LANES) * decay * load_at(covariance, i, j, LANES)
             )
     for process in range(processes):
         pace = values[dynamics.pace[time, process]]

@@ -4,24 +4,12 @@ A name that ends in `_bar` is the derivative of the log likelihood by that thing
 """
 
 from ecosemble.combine.kalman import Adjoints, Filtered, add_weights
-from ecosemble.combine.lanes import (
-    LANES,
-    add_row,
-    clear_row,
-    dot_rows,
-    lane_sum,
-    load,
-    plus_product,
-    set_product,
-    set_row,
-    spread,
-    store,
-    times,
-)
+from ecosemble.combine.lanes import LANES, add_row, clear_row, dot_rows, set_product, set_row
 from ecosemble.combine.sums import FREE, reverse_sum
 from ecosemble.combine.system import CONTRAST, Dynamics, Measurements
 from ecosemble.numerics.kernels import Floats, inline_kernel, lean_kernel
 from ecosemble.numerics.linear import span
+from ecosemble.numerics.simd import load_at, store_at, total, zeros
 
 
 @lean_kernel
@@ -67,18 +55,19 @@ def _reverse_predict(
                         pace_bar += values[node] * bar.covariance[i, j]
         values_bar[dynamics.pace[time, process]] += pace_bar
     for i in range(width):
-        decay, total = decays[time, i], spread(0.0)
+        decay, sums = decays[time, i], zeros(LANES)
         # A state that does not decay is a constant, a random walk or frozen, whatever the parameters.
         if decay == 1.0:
             for j in range(0, width, LANES):
-                store(bar.covariance, i, j, times(load(bar.covariance, i, j), load(decays, time, j)))
+                weighted = load_at(bar.covariance, i, j, LANES) * load_at(decays, time, j, LANES)
+                store_at(bar.covariance, i, j, weighted)
             decays_bar[i] = 0.0
             continue
         for j in range(0, width, LANES):
-            weighted = times(load(bar.covariance, i, j), load(decays, time, j))
-            total = plus_product(total, weighted, load(decayed, i, j))
-            store(bar.covariance, i, j, times(spread(decay), weighted))
-        decays_bar[i] = 2.0 * lane_sum(total) + bar.mean[0, i] * out.means[time - 1, i]
+            weighted = load_at(bar.covariance, i, j, LANES) * load_at(decays, time, j, LANES)
+            sums = sums + weighted * load_at(decayed, i, j, LANES)
+            store_at(bar.covariance, i, j, weighted * decay)
+        decays_bar[i] = 2.0 * total(sums) + bar.mean[0, i] * out.means[time - 1, i]
         bar.mean[0, i] *= decay
     for process in range(processes):
         pace_node = dynamics.pace[time, process]

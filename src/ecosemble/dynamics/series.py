@@ -19,8 +19,7 @@ from ecosemble.dynamics.model import Model
 from ecosemble.dynamics.steps import log_abundance_within
 from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, lean_kernel
 from ecosemble.numerics.linear import span
-from ecosemble.numerics.simd import load, store
-from ecosemble.numerics.vector_sums import magnitude, total
+from ecosemble.numerics.simd import load, magnitude, store, total
 
 ORDER = 12
 WIDTH = 8

@@ -22,8 +22,7 @@ from ecosemble.dynamics.series import (
     taylor_step,
 )
 from ecosemble.numerics.kernels import Floats, inline_kernel, lean_kernel
-from ecosemble.numerics.simd import larger, load, store
-from ecosemble.numerics.vector_sums import magnitude, total
+from ecosemble.numerics.simd import larger, load, magnitude, store, total
 
 TOLERANCE = 1e-6
 # A trajectory has exploded at this multiple of an upper limit, or at the ceiling where there is none.

@@ -12,7 +12,7 @@ PathLike = str | os.PathLike[str]
 
 
 def check_writable(path: PathLike) -> None:
-    """Refuse now, and not after the work, a place where no file can be written."""
+    """Raise an error if no file can be written at `path`. Call it before long work."""
     target = Path(path)
     if target.is_dir():
         raise InputError(f"{target} is a folder. Give the name of a file to write.")
@@ -25,7 +25,7 @@ def check_writable(path: PathLike) -> None:
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
-    """Yield a path beside `path` to write to. It takes that name only if the block succeeds."""
+    """Yield a temporary path to write to. The file is renamed to `path` only if the block succeeds."""
     target = Path(path)
     check_writable(target)
     partial = target.with_name(f".{uuid.uuid4().hex[:12]}.partial")

@@ -1,4 +1,4 @@
-"""The files in which a job's loops are saved. ecosemble/io/resuming.py shows how a loop uses them.
+"""Checkpoint files of a job's loops. ecosemble/io/resuming.py shows how a loop uses them.
 
 A script of the workflow opens them with `resumable_job(snakemake)`. Anything else does so directly:
 
@@ -34,9 +34,9 @@ _PACKAGES = ("numpy", "numba", "scipy", "pandas", "cma", "nutpie")
 
 @contextmanager
 def checkpoints(folder: PathLike, inputs: Iterable[PathLike], settings: Mapping[str, Any]) -> Iterator[None]:
-    """Save the loops of this block in `folder`, which is this job's alone, and is removed on success.
+    """Checkpoint this block's loops in `folder`. No other job may use it, and success removes it.
 
-    `settings` must hold all else that the result depends on: the seed, and a hash of the code.
+    `settings` must hold whatever the result depends on besides `inputs`, such as the seed and a code hash.
     """
     files = _Files(Path(folder), _fingerprint(inputs, settings))
     files.discard_stale()
@@ -70,7 +70,7 @@ class _Files:
             if key == self._key:
                 self._present.add(name)
                 continue
-            # A name that begins with a dot is a write that a kill cut short.
+            # A file whose name begins with a dot was being written when its job was killed.
             stale |= bool(key)
             with suppress(OSError):
                 file.unlink()
@@ -111,7 +111,7 @@ class _Files:
 
 
 def _fingerprint(inputs: Iterable[PathLike], settings: Mapping[str, Any]) -> str:
-    """Of the inputs' contents and not their dates, since a retry may have made them again."""
+    """A hash of the inputs' contents. Their dates are ignored, since a retry may have rebuilt them."""
     digest = hashlib.sha256(json.dumps(settings, default=lambda value: pickle.dumps(value).hex()).encode())
     for path in map(Path, inputs):
         for file in sorted(filter(Path.is_file, path.rglob("*"))) if path.is_dir() else [path]:

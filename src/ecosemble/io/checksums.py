@@ -1,4 +1,4 @@
-"""Checksums of cached files that have no room for one, kept in a hidden folder beside them."""
+"""Checksums of cached files, such as CSV, that cannot hold their own. They go in a hidden folder beside."""
 
 import hashlib
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ _caching = ContextVar("caching", default=False)
 
 @contextmanager
 def caching() -> Iterator[None]:
-    """What is written within this will be read again by the pipeline. A user's own tables get no record."""
+    """Record checksums only within this block: the pipeline rereads its tables, but users edit theirs."""
     token = _caching.set(True)
     try:
         yield

@@ -1,4 +1,4 @@
-"""What is said of a result that fails its checksum. Nothing else is a reason to advise deleting a file."""
+"""The error for a result that fails its checksum. It is the only one that advises deleting a file."""
 
 from ecosemble.errors import InputError
 from ecosemble.io.atomic import PathLike

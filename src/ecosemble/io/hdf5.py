@@ -24,7 +24,7 @@ from ecosemble.errors import InputError
 from ecosemble.io.atomic import PathLike, check_writable, replacing
 from ecosemble.io.damage import damaged
 
-# HDF5 attributes hold neither lists nor dictionaries: those are stored as JSON, and this one names them.
+# HDF5 attributes hold neither lists nor dictionaries: those are stored as JSON, and listed in this one.
 _JSON_NAMES = "json_attributes"
 _USER_BLOCK = 512
 # HDF5 sets this byte of its superblock for as long as any program has the file open for writing.
@@ -48,7 +48,7 @@ def write_result(
     attributes: Mapping[str, Any] | None = None,
     format_version: int = 1,
 ) -> None:
-    """Write the file whole, or not at all."""
+    """Write the file atomically: it is either complete or absent."""
     stamped = {
         "package_version": __version__,
         **(attributes or {}),
@@ -73,7 +73,7 @@ def _user_block(checksum: str) -> bytes:
 
 
 def _fails_checksum(path: PathLike) -> bool:
-    """A file that another program has written afresh has none."""
+    """A file without a checksum passes: another program may have rewritten it."""
     with Path(path).open("rb") as file:
         block = file.read(_USER_BLOCK)
         if not block.startswith(_CHECKSUM_LABEL):
@@ -114,7 +114,7 @@ def read_result(path: PathLike, kind: str, format_version: int = 1, *, arrays: b
 
 @contextmanager
 def _opened(path: PathLike) -> Iterator[h5py.File]:
-    """Through Python's own file, which HDF5 does not lock.
+    """Open the file through a Python file object, which HDF5 does not lock.
 
     Locking fails on cluster file systems, and turning it off clashes with any other handle on the same file.
     """
@@ -165,7 +165,7 @@ def _attributes(file: h5py.File) -> dict[str, Any]:
 
 
 def check_replaceable(path: PathLike, kind: str, format_version: int) -> None:
-    """Refuse, before the work, to write where that is impossible or would destroy another sort of file.
+    """Raise an error, before any work is done, if `path` is unwritable or holds another kind of file.
 
     A damaged `.h5` file may be replaced, since that is how it is rebuilt.
     """

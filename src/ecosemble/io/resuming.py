@@ -1,8 +1,8 @@
-"""Loops that can be taken up again after a kill. They know nothing of files.
+"""Loops that resume from a checkpoint after their job is killed. checkpoints.py stores the files.
 
 Outside `keeping` (which `resumable_job` and `io.checkpoints.checkpoints` open) all of this does nothing.
 
-A loop over independent tasks is one call, of numerics/threads.py:
+A loop over independent tasks needs only `resumed_map`, from numerics/threads.py:
 
     rows = resumed_map("replicates", fit_replicate, range(20))
 
@@ -41,7 +41,7 @@ class Store(Protocol):
         """What was saved under this name, or None."""
 
     def save(self, name: str, value: Any) -> bool:
-        """Whether it could be saved."""
+        """Save the state, and return whether that succeeded."""
 
     def remove(self, name: str) -> None: ...
 
@@ -50,7 +50,7 @@ class Store(Protocol):
 class _Job:
     store: Store
     interval: float
-    # What killed runs spent on the states that this run has taken up.
+    # The time that killed runs had spent on the checkpoints that this run resumed from.
     seconds: float = 0.0
     cpu_seconds: float = 0.0
 
@@ -71,9 +71,9 @@ class Checkpoint(Generic[State]):
         return time.perf_counter() >= self._next_save
 
     def reached(self, *, long_step: bool = False) -> None:
-        """Say that the loop could be entered again with `state` as it is now.
+        """Mark a point from which the loop could resume with the present `state`, and save it if due.
 
-        A `long_step` ran beside others, for as long as the loop has, so it is saved even soon after another.
+        `long_step` is for parallel tasks, which end close together: each is saved, even just after another.
         """
         self._next_step()
         if self._job is None:
@@ -148,7 +148,7 @@ def _running_job() -> _Job | None:
 
 
 def clock() -> float:
-    """`time.perf_counter`, but taking up a saved state moves it on by the time that the state took."""
+    """`time.perf_counter`, plus the time that killed runs had spent on the resumed checkpoints."""
     job = _running_job()
     return time.perf_counter() + (job.seconds if job else 0.0)
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Row(NamedTuple):
-    line: int  # where it begins
+    line: int  # the line of the file on which the row begins
     cells: list[str]
 
 

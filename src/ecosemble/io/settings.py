@@ -25,7 +25,7 @@ _Validator = jsonschema.validators.extend(jsonschema.Draft202012Validator, {"asc
 
 
 def merged(base: Settings, changes: Settings) -> Settings:
-    """`base` with `changes` laid over it, key by key at every depth."""
+    """`base` with its values overridden by those of `changes`, key by key at every depth."""
     result = dict(base)
     for key, value in changes.items():
         both_nested = isinstance(value, dict) and isinstance(base.get(key), dict)

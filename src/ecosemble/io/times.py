@@ -15,7 +15,7 @@ _CLOCK = r"(?:[T ](\d\d?:\d\d(?::\d\d(?:\.\d+)?)?)Z?)?"
 _NUMBER = re.compile(r"[+-]?\d*[.,]?\d*(?:[eE][+-]?\d+)?")
 _YEAR_LAST = re.compile(rf"(\d\d?)[-/.](\d\d?)[-/.](\d{{4}}){_CLOCK}")
 _YEAR_FIRST = re.compile(rf"(\d{{4}})[-/.](\d\d?)(?:[-/.](\d\d?){_CLOCK})?")
-# Only with a year of recent centuries are six or eight digits taken for a date.
+# Six or eight digits are read as a date only if they begin with a year from 1600 to 2199.
 _COMPACT = re.compile(r"(1[6-9]\d\d|2[01]\d\d)([01]\d)([0-3]\d)?()(?:\.0+)?")
 _MONTH_BY_NAME = ("%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%b %d, %Y", "%B %d, %Y", "%b %Y", "%B %Y")
 _CURE = "Write dates as 2024-01-26, or times as plain numbers."
@@ -31,7 +31,7 @@ def read_times(table: Table, column: int) -> Times:
     texts, values = [table.symbol(row, column) for row in rows], np.full(len(table.rows), np.nan)
     numbers = [bool(_NUMBER.fullmatch(text)) for text in texts]
     compact = sum(bool(_COMPACT.fullmatch(text)) for text in texts)
-    # The column is of the kind that most of its cells are, so that an error names the odd one.
+    # The majority of cells decides between numbers and dates, so that an error names the cell that differs.
     if 2 * (sum(numbers) - compact) >= len(rows) or _counts_units(table.header[column], numbers):
         values[rows] = [table.number(row, column) for row in rows]
         return Times(values, None)

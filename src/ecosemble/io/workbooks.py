@@ -1,4 +1,4 @@
-"""The table in an xlsx workbook, as its owner sees it on the screen."""
+"""The table in an xlsx workbook, as a spreadsheet program shows it."""
 
 import io
 import re

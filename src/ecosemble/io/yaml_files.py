@@ -24,7 +24,7 @@ _TAG = "tag:yaml.org,2002:"
 
 
 class _LimitError(MarkedYAMLError):
-    """The file is valid, but more than any settings need."""
+    """The file is valid YAML, but too large or too deeply nested to be settings."""
 
 
 class _Composer(Composer):
@@ -74,7 +74,7 @@ def _check_limits(values: int, depth: int, mark: Any) -> None:
 
 
 def _make_keys_text(mapping: Any) -> None:
-    """Otherwise `true`, `1` and `01` would be one key."""
+    """Read every key as text. Otherwise `true`, `1` and `01` would be the same key."""
     seen = set()
     for number, (key, value) in enumerate(mapping.value):
         if not isinstance(key, ScalarNode):
@@ -116,7 +116,7 @@ def read_yaml(path: PathLike) -> Settings:
         problem = getattr(error, "problem", None) or "it holds a control character"
         if isinstance(error, _LimitError):
             raise InputError(f"{place}: {problem}, which is the limit. Is it the right file?") from None
-        # An open quote or bracket is noticed lines later.
+        # The parser reports an unclosed quote or bracket some lines after where it opens.
         opened, context = getattr(error, "context_mark", None), getattr(error, "context", None) or ""
         if opened and mark and opened.line < mark.line and ("flow" in context or "quoted" in context):
             place, problem = (
@@ -132,7 +132,7 @@ def read_yaml(path: PathLike) -> Settings:
 
 
 def as_yaml(settings: Any) -> str:
-    """In the order given, with short lists on one line."""
+    """The settings as YAML text, with keys in the order given and short lists on one line."""
     writer, text = YAML(typ="safe", pure=True), io.StringIO()
     writer.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
     writer.representer.ignore_aliases = lambda _: True

@@ -14,12 +14,12 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 _TAILS = (0.05, 0.95)
-# Most autocorrelations have died away within this many lags, which cost less than a Fourier transform.
+# Most autocorrelations vanish within this many lags, and summing those directly is cheaper than an FFT.
 _FIRST_LAGS = 32
 
 
 class Mixing(NamedTuple):
-    rhat: float  # the larger of the rank-normalised split R-hat and its folded form, which sees spreads
+    rhat: float  # the larger of the rank-normalised split R-hat and the folded one, which compares spreads
     bulk_ess: float
     tail_ess: float  # the smaller of those for the 5% and 95% quantiles
 
@@ -52,7 +52,7 @@ def _split(chains: Floats) -> Floats:
 
 @lru_cache(maxsize=2)
 def _normal_quantiles(count: int) -> Floats:
-    """Of the ranks 1, 1½, 2 and so on, since ties share their mean rank."""
+    """The normal scores of the ranks 1, 1½, 2 and so on. Halves arise as ties share their mean rank."""
     levels = (np.arange(1, count + 0.25, 0.5) - 0.375) / (count + 0.25)
     lower = np.fromiter(map(NormalDist().inv_cdf, levels[:count].tolist()), float)
     return np.concatenate([lower, -lower[-2::-1]])
@@ -91,7 +91,7 @@ def _ess(chains: Floats) -> float:
 
 
 def _autocovariance(centred: Floats, lags: int) -> Floats:
-    """Averaged over the chains."""
+    """The autocovariance at each lag, averaged over the chains."""
     if lags <= _FIRST_LAGS:
         apart = np.zeros((len(centred), centred.shape[1] + lags))
         apart[:, :-lags] = centred

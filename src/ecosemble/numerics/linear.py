@@ -20,7 +20,7 @@ def copy_matrix(source: Floats, target: Floats) -> None:
 
 @inline_kernel
 def span(start: int, stop: int) -> range:
-    """An unsigned range. It spares an inner loop the test for negative indices, which blocks SIMD."""
+    """An unsigned range. It removes numba's test for negative indices, which prevents SIMD in a loop."""
     return range(np.uint64(start), np.uint64(stop))
 
 

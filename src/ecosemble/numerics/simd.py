@@ -9,8 +9,10 @@ import operator
 from typing import Any
 
 from llvmlite import ir
-from numba.core import types
+from numba.core import cgutils, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from ecosemble.numerics.kernels import inline_kernel
 
 
 class Vector(types.Type):
@@ -56,6 +58,44 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
     return types.void(array, index, vector), generate
 
 
+def _pointer_at(context: Any, builder: Any, signature: Any, arguments: Any, kind: Vector) -> Any:
+    matrix = context.make_array(signature.args[0])(context, builder, arguments[0])
+    first = cgutils.get_item_pointer(context, builder, signature.args[0], matrix, arguments[1:3])
+    return builder.bitcast(first, context.get_value_type(kind).as_pointer())
+
+
+@intrinsic(prefer_literal=True)
+def load_at(_: Any, matrix: Any, row: Any, column: Any, width: Any) -> Any:
+    """Read matrix[row, column : column + width]. Rows must be contiguous, and nothing checks the bounds."""
+    if not isinstance(width, types.IntegerLiteral):
+        return None
+    kind = Vector(matrix.dtype, width.literal_value)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_pointer_at(context, builder, signature, arguments, kind), align=4)
+
+    return kind(matrix, types.intp, types.intp, width), generate
+
+
+@intrinsic
+def store_at(_: Any, matrix: Any, row: Any, column: Any, vector: Any) -> Any:
+    """The reverse of `load_at`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        builder.store(arguments[3], _pointer_at(context, builder, signature, arguments, vector), align=4)
+
+    return types.void(matrix, types.intp, types.intp, vector), generate
+
+
+@intrinsic(prefer_literal=True)
+def zeros(_: Any, width: Any) -> Any:
+    """A vector of a constant width, in double precision."""
+    if not isinstance(width, types.IntegerLiteral):
+        return None
+    kind = Vector(types.float64, width.literal_value)
+    return kind(width), lambda context, *_: context.get_constant_null(kind)
+
+
 @intrinsic
 def as_singles(_: Any, words: Any) -> Any:
     """The bits of 64-bit words, read as twice as many single-precision numbers."""
@@ -85,6 +125,27 @@ def larger(_: Any, left: Any, right: Any) -> Any:
         return builder.select(builder.fcmp_ordered(">", new, old), new, old)
 
     return left(left, right), generate
+
+
+@inline_kernel
+def magnitude(vector: Any) -> Any:
+    """The absolute value of each element."""
+    return larger(vector, vector * -1.0)
+
+
+@intrinsic
+def total(_: Any, vector: Any) -> Any:
+    """The sum of a vector whose width is a power of two, added by halves."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        value, width, index = arguments[0], vector.width, ir.IntType(32)
+        while width > 1:
+            width //= 2
+            masks = (ir.Constant(ir.VectorType(index, width), list(range(k, k + width))) for k in (0, width))
+            value = builder.fadd(*[builder.shuffle_vector(value, value, mask) for mask in masks])
+        return builder.extract_element(value, ir.Constant(index, 0))
+
+    return vector.element(vector), generate
 
 
 def _define(function: Any, for_floats: str, for_words: str) -> None:

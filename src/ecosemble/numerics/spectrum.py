@@ -20,7 +20,7 @@ _EPSILON = 2.0**-52
 _QR_STEPS_PER_EIGENVALUE = 60
 # Above this size the polynomial's coefficients lose too many digits to be trusted.
 _LARGEST_ROUTH_SIZE = 60
-# The share of a term that may be left after a subtraction in Routh's table before QR takes over.
+# If a subtraction in Routh's table leaves less than this share of a term, QR decides instead.
 _CANCELLATION = 1e-7
 
 

@@ -51,9 +51,9 @@ def resumed_map(
     threads: int | None = 1,
     on_each: Callable[[Task], object] = lambda _: None,
 ) -> list[Outcome]:
-    """The outcomes in order. A saved task is not run again, so `work` must return all that it changes.
+    """A map with checkpoints. A saved task is not run again, so `work` must not rely on side effects.
 
-    `on_each` is shown every finished task, the saved ones too.
+    `on_each` is called for every finished task, including those read from a checkpoint.
     """
     listed = list(tasks)
     with resumable(name, len(listed), start=list[Outcome]) as checkpoint:
