@@ -110,9 +110,8 @@ def test_twos_as_strengths_or_signs(read):
         (b"from,to,sign\nA,,+", {}, "line 2, column 'to': this cell is empty"),
         (b"from,to,sign\nA,B,2", {}, "--twos uncertain"),
         (b"from,to,sign\nA,B,+", {"rows": "affecting"}, "Leave out --rows"),
-        (b"A -> B\nB -<> C", {}, "line 2: this link's sign is left open"),
         (b"A -> B\nB -> C\nC eats A", {}, "line 3: 'C eats A' is not two names"),
-        (dia((0, 0, 0, 5, 1)), {}, "from 'Fox' to 'Short-tailed rat': this link's sign is left open"),
+        (dia((0, 0, 0, 7, 1)), {}, "from 'Fox' to 'Short-tailed rat': this arrowhead has no meaning"),
         (dia((0, 0, 0, 1, 9)), {}, "does not join two species .its other end is at 'Fox'"),
         (DRAWING[:-30], {}, "not a readable Dia drawing"),
         (b",A\nA,-1", {"upper": b",A\nA,1"}, "leaves the sign open"),
@@ -157,8 +156,9 @@ def test_other_peoples_files(shared_data, project):
     np.testing.assert_array_equal(island.signs, read_network(ours / "phillip_island.csv").signs)
     assert island.uncertain.sum() == 13
 
-    with pytest.raises(InputError, match="no column is named 'Species A'"):
-        read_network(folder / "interactions_3species.xlsx")
+    chain = read_network(folder / "interactions_3species.xlsx")
+    assert chain.signs.tolist() == [[-1, -1, 0], [1, -1, -1], [0, 1, -1]]
+    assert "'Top' is 'Species A'" in chain.notes[0]
 
     edges = read_network(folder / "Phillip_Island_input_qualitative_models.csv")
     fox, rat = edges.species.index("Red fox"), edges.species.index("Black rat")

@@ -33,4 +33,4 @@ def run(options: argparse.Namespace) -> None:
 
     with replacing(out) as partial:
         network_figure(web).savefig(partial, format=out.suffix[1:].lower())
-    print(f"\nDrawn in {out}. If the links point the wrong way, see --rows.")
+    print(f"\nDrawn in {out}. If the links point the wrong way, see --rows and --prey.")

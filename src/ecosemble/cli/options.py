@@ -2,7 +2,7 @@
 
 import argparse
 
-from ecosemble.network.formats.matrices import ROWS, TWOS
+from ecosemble.network.formats.source import PREY, ROWS, TWOS
 from ecosemble.network.network import Network
 from ecosemble.network.reading import read_network
 
@@ -12,13 +12,20 @@ def add_network_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "network",
         metavar="NETWORK",
-        help="a matrix or an edge list (CSV, TSV, xlsx), or a QPress text or Dia file",
+        help="a table of signs, diets or links (CSV, TSV, xlsx), or a QPress, Mental Modeler, GraphML, GML, "
+        "Pajek or DOT file",
     )
     add(
         "--rows",
         choices=ROWS,
         default=ROWS[0],
         help="which species a matrix's rows are (default: %(default)s)",
+    )
+    add(
+        "--prey",
+        choices=PREY,
+        help="the table says who eats whom, and the prey are its rows, or its columns; in a graph, rows are "
+        "where the arrows start",
     )
     add(
         "--twos",
@@ -43,4 +50,6 @@ def add_threads(parser: argparse.ArgumentParser) -> None:
 
 
 def network_of(options: argparse.Namespace) -> Network:
-    return read_network(options.network, rows=options.rows, twos=options.twos, upper=options.upper)
+    return read_network(
+        options.network, rows=options.rows, twos=options.twos, upper=options.upper, prey=options.prey
+    )

@@ -2,23 +2,18 @@
 
 from ecosemble.errors import InputError
 from ecosemble.io.atomic import PathLike
-from ecosemble.io.table import Table, name_key, read_table
+from ecosemble.io.table import name_key, read_table
 from ecosemble.network.food_web import FoodWeb
+from ecosemble.network.formats.columns import feeding_columns
 from ecosemble.progress import log
 
 MAX_GUILDS = 60
 
 
-def columns_named(table: Table, *names: str) -> list[int]:
-    """The columns that have one of these names, alone or before a bracket such as a unit."""
-    keys = [name_key(heading.split("(")[0].split("[")[0]) for heading in table.header]
-    return [column for column, key in enumerate(keys) if key in names or key.removesuffix("s") in names]
-
-
 def read_food_web(path: PathLike) -> FoodWeb:
-    """Read the columns `consumer` and `resource`, or `predator` and `prey`. Producers eat nothing."""
+    """Read the columns `consumer` and `resource`, under any of their usual names. Producers eat nothing."""
     table = read_table(path)
-    found = [columns_named(table, "consumer", "predator"), columns_named(table, "resource", "prey")]
+    found = feeding_columns(table)
     if any(len(columns) != 1 for columns in found):
         raise table.error(
             "it needs one column named 'consumer' and one named 'resource', and a row for each feeding link. "

@@ -7,7 +7,6 @@ from functools import lru_cache
 import numpy as np
 
 from ecosemble.errors import suggestion
-from ecosemble.fit.feeding_links import columns_named
 from ecosemble.fit.observations import Observations
 from ecosemble.io.atomic import PathLike
 from ecosemble.io.table import Table, name_key, read_table
@@ -28,7 +27,7 @@ def read_biomass(path: PathLike, web: FoodWeb) -> Observations:
     others = [column for column, heading in enumerate(table.header) if name_key(heading) not in numbers]
     time_column = _time_column(table, others)
     guild_columns = [
-        column for column in columns_named(table, "guild", "species", "taxon") if column in others
+        column for column in table.columns_named("guild", "species", "taxon") if column in others
     ]
     cells = (
         _long(table, web, guild_columns[0], time_column) if guild_columns else _wide(table, web, time_column)
@@ -82,7 +81,7 @@ def _numbers(guilds: tuple[str, ...]) -> dict[str, int]:
 def _time_column(table: Table, others: list[int]) -> int:
     """The one named so; otherwise the first, unless that is a guild's."""
     named = [
-        c for c in columns_named(table, "time", "t", "year", "month", "week", "day", "date") if c in others
+        c for c in table.columns_named("time", "t", "year", "month", "week", "day", "date") if c in others
     ]
     if len(named) > 1:
         raise table.error("a second column gives times. Keep one, of numbers or of dates.", column=named[1])
@@ -93,7 +92,7 @@ def _time_column(table: Table, others: list[int]) -> int:
 
 def _wide(table: Table, web: FoodWeb, time_column: int) -> list[_Cell]:
     columns: dict[int, int] = {}
-    notes = columns_named(table, "note", "remark", "comment")
+    notes = table.columns_named("note", "remark", "comment")
     for column, heading in enumerate(table.header):
         if column in notes and name_key(heading) not in _numbers(web.guilds):
             continue
@@ -106,7 +105,7 @@ def _wide(table: Table, web: FoodWeb, time_column: int) -> list[_Cell]:
 
 
 def _long(table: Table, web: FoodWeb, guild_column: int, time_column: int) -> list[_Cell]:
-    values = columns_named(table, "biomass", "value")
+    values = table.columns_named("biomass", "value")
     if len(values) != 1:
         raise table.error(
             f"with a column '{table.header[guild_column]}' it needs one column named 'biomass'."

@@ -6,6 +6,7 @@ import io
 import re
 import unicodedata
 from collections import Counter
+from functools import cache
 from pathlib import Path
 
 from ecosemble.errors import InputError
@@ -78,7 +79,8 @@ def read_rows(path: Path) -> tuple[list[Row], str]:
         rows, separator = workbook_rows(path, content), ""
     else:
         rows, separator = _text_rows(path, decode(path, content))
-    cleaned = (Row(row.line, [clean(cell) for cell in row.cells]) for row in rows)
+    clean_once = cache(clean)  # A large matrix holds a million cells, and few different ones.
+    cleaned = (Row(row.line, list(map(clean_once, row.cells))) for row in rows)
     return [row for row in cleaned if any(row.cells)], separator
 
 

@@ -42,13 +42,21 @@ class Table:
         """An error to raise, at a cell, a row, a column of the header, or the file."""
         place = [str(self.path)]
         if row is not None or column is not None:
-            line = self.header_line if row is None else self.lines[row]
-            place.append(f"{'line' if self.separator else 'row'} {line}")
+            place.append(self.place(row))
         if column is not None:
             number = self.columns[column]
             unnamed = number + 1 if self.separator else column_letters(number)
             place.append(f"column '{self.header[column]}'" if self.header[column] else f"column {unnamed}")
         return InputError(f"{', '.join(place)}: {problem}")
+
+    def place(self, row: int | None) -> str:
+        """Where a row is in the file, or the header."""
+        return f"{'line' if self.separator else 'row'} {self.header_line if row is None else self.lines[row]}"
+
+    def columns_named(self, *names: str) -> list[int]:
+        """The columns that have one of these names, alone or before a bracket such as a unit."""
+        keys = [name_key(heading.split("(")[0].split("[")[0]) for heading in self.header]
+        return [column for column, key in enumerate(keys) if key in names or key.removesuffix("s") in names]
 
     def symbol(self, row: int, column: int) -> str:
         """The cell without spaces or a spreadsheet's leading apostrophe, and with plain minus signs."""

@@ -1,49 +1,107 @@
-"""Reading a network, in whichever of the usual forms its file has. docs/networks.md describes them."""
+"""Reading a network, in whichever of the usual forms it has. docs/networks.md describes them."""
 
+import os
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-from ecosemble.errors import InputError, suggestion
+from ecosemble.errors import InputError
 from ecosemble.io.atomic import PathLike
-from ecosemble.io.cells import read_bytes
-from ecosemble.io.table import read_table
-from ecosemble.network.formats.edge_lists import is_edge_list, read_edge_list
+from ecosemble.network.formats.frames import table_of_frame
+from ecosemble.network.formats.graphs import links_of_graph
 from ecosemble.network.formats.links import Links
-from ecosemble.network.formats.matrices import ROWS, TWOS, read_bounds, read_signs
-from ecosemble.network.formats.qpress import is_arrow_text, is_dia, read_arrow_text, read_dia
+from ecosemble.network.formats.matrices import read_bounds
+from ecosemble.network.formats.registry import FORMATS
+from ecosemble.network.formats.source import Source
 from ecosemble.network.network import Network
-from ecosemble.progress import log
+
+if TYPE_CHECKING:
+    import networkx
+    import pandas
+
+Readable: TypeAlias = "PathLike | pandas.DataFrame | networkx.DiGraph"
+NetworkLike: TypeAlias = "Network | Readable"
 
 
 def read_network(
-    path: PathLike, *, rows: str = "affected", twos: str | None = None, upper: PathLike | None = None
+    path: Readable,
+    *,
+    rows: str = "affected",
+    twos: str | None = None,
+    upper: "PathLike | pandas.DataFrame | None" = None,
+    prey: str | None = None,
 ) -> Network:
-    """Read a matrix of signs, an edge list, or a QPress text or Dia file.
+    """Read a network from a file, a pandas data frame or a NetworkX graph.
 
-    `rows` says which species a matrix's rows are, and `twos` what a ±2 in it means. With `upper`, the two
-    files are matrices of the links' lower and upper bounds.
+    Parameters
+    ----------
+    path
+        A matrix of signs, a table of who eats whom or of diets, or a list of links, as a file (CSV, TSV,
+        xlsx) or a data frame; a directed graph; or a QPress, Mental Modeler, GraphML, GML, Pajek or DOT
+        file. The form is told from the content.
+    rows
+        Which species the rows of a matrix of effects are: "affected" or "affecting".
+    twos
+        What a ±2 means: "uncertain" for a link that may not exist, "strength" if every number is a link's
+        largest size, or "sign" if only its sign counts.
+    upper
+        A matrix of the links' upper bounds. `path` then holds the lower ones.
+    prey
+        "rows" or "columns": the table says who eats whom, and the prey are there. In a graph or an edge
+        list, "rows" says that arrows start at the prey.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> links = pd.DataFrame({"predator": ["Fox", "Rabbit"], "prey": ["Rabbit", "Grass"]})
+    >>> read_network(links).signs.tolist()
+    [[-1, 1, 0], [-1, -1, 1], [0, -1, -1]]
+    >>> import networkx as nx
+    >>> read_network(nx.DiGraph([("Grass", "Rabbit"), ("Rabbit", "Fox")]), prey="rows")
+    <Network of 3 species (Grass, Rabbit, Fox) and 7 links; to itself: 3, feeding: 2>
     """
-    for name, value, choices in [("rows", rows, ROWS), ("twos", twos or TWOS[0], TWOS)]:
-        if value not in choices:
-            raise InputError(f"'{value}' is no choice for {name}. {suggestion(value, choices)}")
-    links = _links_of(Path(path), rows, twos, upper)
-    if not links.lists_self_limitation():
-        links.limit_every_species()
-        log.warning(f"{path} lists no self-limitation, so every species is given it.")
-    return links.network()
+    if hasattr(path, "is_directed"):
+        source = Source(Path("the graph"), rows, twos, prey)
+        _check_options(source, "a graph", ("prey",), upper)
+        return links_of_graph(
+            path, source, labelled=not all(isinstance(node, str) for node in path)
+        ).network()
+    source = _source(path, rows, twos, prey)
+    return (_links_of(source) if upper is None else _bounds(source, _source(upper))).network()
 
 
-def _links_of(path: Path, rows: str, twos: str | None, upper: PathLike | None) -> Links:
-    if upper is not None:
-        return read_bounds(read_table(path), read_table(upper), rows)
-    content = read_bytes(path)
-    if is_dia(content):
-        links = read_dia(path, content)
-    elif is_arrow_text(content):
-        links = read_arrow_text(path, content)
-    elif is_edge_list(table := read_table(path)):
-        links = read_edge_list(table, twos)
-    else:
-        return read_signs(table, rows, twos)
-    if rows != "affected":
-        raise InputError(f"{path} is not a matrix, and gives each link's direction itself. Leave out --rows.")
-    return links
+def as_network(network: NetworkLike) -> Network:
+    """The network itself, or that of a graph, a data frame or a file that needs no options."""
+    return network if isinstance(network, Network) else read_network(network)
+
+
+def _source(given: Any, *options: Any) -> Source:
+    if isinstance(given, str | os.PathLike):
+        return Source(Path(given), *options)
+    if not hasattr(given, "columns") or not hasattr(given, "iloc"):
+        raise InputError(
+            "A network is read from a path, a pandas data frame or a NetworkX graph, and this is of the type "
+            f"{type(given).__name__}. For a matrix of signs, use Network(species, signs)."
+        )
+    source = Source(Path("the data frame"), *options)
+    source.content, source.table = b"", table_of_frame(given, source.path)
+    return source
+
+
+def _links_of(source: Source) -> Links:
+    kind = next(kind for kind in FORMATS.values() if kind.recognises(source))
+    _check_options(source, kind.title, kind.options)
+    return kind.read(source)
+
+
+def _bounds(lower: Source, upper: Source) -> Links:
+    _check_options(lower, "a matrix of bounds", ("rows", "upper"))
+    return read_bounds(lower.table, upper.table, lower.rows)
+
+
+def _check_options(source: Source, title: str, heeded: tuple[str, ...], upper: Any = None) -> None:
+    given = {"rows": source.rows != "affected", "prey": bool(source.prey), "upper": upper is not None}
+    for option in given:
+        if given[option] and option not in heeded:
+            raise InputError(
+                f"{source.path} is {title}, to which --{option} does not apply. Leave out --{option}."
+            )

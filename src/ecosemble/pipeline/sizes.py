@@ -8,7 +8,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ecosemble.errors import InputError
-from ecosemble.network.network import MAX_SPECIES
+
+MAX_SPECIES = 200  # of the papers' random networks, as in the config's schemas
 from ecosemble.numerics.threads import chunks
 
 

@@ -1,143 +1,130 @@
-"""Networks kept as square tables, with the species' names in the first row and the first column."""
+"""Networks kept as square tables of effects: signs, a concept map's weights, or bounds."""
 
-import math
-from collections.abc import Iterator
+import re
+from dataclasses import replace
 
 from ecosemble.errors import suggestion
 from ecosemble.io.table import Table, name_key
+from ecosemble.network.formats.columns import some
+from ecosemble.network.formats.grid import Grid, grid_of
 from ecosemble.network.formats.links import Links
-from ecosemble.network.network import MAX_SPECIES
-from ecosemble.progress import log
+from ecosemble.network.formats.signs import LARGEST_SIZE, link_in_cell
+from ecosemble.network.formats.source import Format, Source
 
-ROWS = ("affected", "affecting")
-TWOS = ("uncertain", "strength", "sign")
-
-_SYMBOLS = {"": 0.0, "+": 1.0, "-": -1.0}
-_DOUBTED = {"+?": 1.0, "1?": 1.0, "+1?": 1.0, "-?": -1.0, "-1?": -1.0}
-_NO_SIZES = (math.nan, math.nan)
-_LARGEST_SIZE = 1e12
+_IF_FEEDING = (
+    "If it says who eats whom, add --prey rows or --prey columns (in a study or in Python, prey), to say "
+    "where the prey are."
+)
 
 
-def read_signs(table: Table, rows: str, twos: str | None) -> Links:
-    links = Links(table.path)
-    for affecting, affected, row, column in _cells(table, rows, links):
-        sign, uncertain, sizes = link_in_cell(table, row, column, twos)
-        links.add(affecting, affected, sign, f"line {table.lines[row]}", uncertain, sizes)
+def read_signs(source: Source) -> Links:
+    links = Links(source.path)
+    grid = _square(source.table, links)
+    table, cells = grid.table, grid.filled()
+    # Mental Modeler writes NaN for a cell that was opened and left empty.
+    if empty := {cell for cell in cells if table.symbol(*cell).casefold() == "nan"}:
+        links.note(f"NaN is read as no link, in {len(empty)} cell(s), from {table.place(min(empty)[0])} on.")
+    harms = {symbol for cell in cells if re.search(r"(?<![eE])-|±", symbol := table.symbol(*cell))}
+    advice = ""
+    if source.rows == "affected":
+        advice = " If the rows of this table act on its columns, as in a concept map, add --rows affecting."
+    advice += f" {_IF_FEEDING}" if harms <= {"-"} else ""  # A dash may stand for a blank.
+    linked = False
+    for row, column in cells:
+        if (row, column) not in empty:
+            sign, uncertain, sizes = link_in_cell(table, row, column, source.twos, advice)
+            links.add(*_ends(grid, row, column, source.rows), sign, table.place(row), uncertain, sizes)
+            linked |= sign != 0
+    if not harms and linked:
+        links.note(f"it is read as a table of effects, in which nobody is harmed. {_IF_FEEDING}")
     return links
-
-
-def link_in_cell(
-    table: Table, row: int, column: int, twos: str | None
-) -> tuple[int, bool, tuple[float, float]]:
-    """A link's sign, whether it is uncertain, and the range of its size."""
-    symbol, shown = table.symbol(row, column), table.rows[row][column]
-    doubted = symbol in _DOUBTED
-    value = _DOUBTED.get(symbol, _SYMBOLS.get(symbol))
-    if value is None and any(character.isdigit() for character in symbol):
-        value = table.number(row, column)
-    if value is None or abs(value) > _LARGEST_SIZE:
-        cure = "Write 1 or + for help, -1 or - for harm, and 0 or a blank for no link."
-        raise table.error(f"'{shown}' is not a sign. {cure}", row, column)
-    if abs(value) == 2 and twos is None:
-        raise table.error(
-            f"'{shown}' means different things in different fields. Say which: --twos uncertain (a link "
-            "that may not exist), --twos strength (its size is up to 2) or --twos sign (only the sign "
-            "counts). If the rows of this table act on its columns, add --rows affecting.",
-            row,
-            column,
-        )
-    if abs(value) not in (0, 1, 2) and twos not in ("strength", "sign"):
-        raise table.error(
-            f"'{shown}' is not a sign. If the numbers are the links' largest sizes, use --twos strength; if "
-            "only their signs count, --twos sign.",
-            row,
-            column,
-        )
-    sizes = (0.0, abs(value)) if twos == "strength" else _NO_SIZES
-    return (value > 0) - (value < 0), doubted or (twos == "uncertain" and abs(value) == 2), sizes
 
 
 def read_bounds(lower: Table, upper: Table, rows: str) -> Links:
     """Signed bounds, as EEMtoolbox takes them: -0.5 and -0.1 for a harm of size 0.1 to 0.5."""
     links = Links(lower.path)
-    highs = {
-        (name_key(affecting), name_key(affected)): _bound(upper, row, column)
-        for affecting, affected, row, column in _cells(upper, rows, Links(upper.path))
-    }
-    cells = list(_cells(lower, rows, links))
-    if odd := {name_key(row[0]) for row in lower.rows} ^ {name_key(row[0]) for row in upper.rows}:
+    highs, lows = _square(upper, Links(upper.path)), _square(lower, links)
+    row_of = {name_key(name): row for row, name in highs.rows.items()}
+    column_of = {name_key(name): column for column, name in highs.columns.items()}
+    if odd := set(map(name_key, lows.rows.values())) ^ set(row_of):
         raise upper.error(
             f"'{min(odd)}' is in only one of this table and {lower.path}. Name the same species."
         )
-    for affecting, affected, row, column in cells:
-        low, high = _bound(lower, row, column), highs[name_key(affecting), name_key(affected)]
-        if low > high:
-            raise lower.error(
-                f"{low:g} is above its upper bound of {high:g}. Bounds are signed: -1 is below 0.",
-                row,
-                column,
-            )
-        if low < 0 < high:
-            raise lower.error(
-                f"{low:g} to {high:g} leaves the sign open. Keep both bounds on one side of 0.", row, column
-            )
-        sizes = min(abs(low), abs(high)), max(abs(low), abs(high))
-        links.add(affecting, affected, (high > 0) - (low < 0), f"line {lower.lines[row]}", sizes=sizes)
+    beside = {column: column_of[name_key(name)] for column, name in lows.columns.items()}
+    for row, name in lows.rows.items():
+        upper_row = row_of[name_key(name)]
+        for column in lows.columns:
+            low, high = _bound(lows.table, row, column), _bound(highs.table, upper_row, beside[column])
+            if low > high:
+                problem = f"{low:g} is above its upper bound of {high:g}. Bounds are signed: -1 is below 0."
+                raise lows.table.error(problem, row, column)
+            if low < 0 < high:
+                problem = f"{low:g} to {high:g} leaves the sign open. Keep both bounds on one side of 0."
+                raise lows.table.error(problem, row, column)
+            if low or high:
+                sizes = min(abs(low), abs(high)), max(abs(low), abs(high))
+                sign = (high > 0) - (low < 0)
+                links.add(*_ends(lows, row, column, rows), sign, lows.table.place(row), sizes=sizes)
     return links
 
 
 def _bound(table: Table, row: int, column: int) -> float:
-    value = table.number(row, column) if table.rows[row][column] else 0.0
-    if not abs(value) <= _LARGEST_SIZE:
+    value = 0.0 if table.rows[row][column] in ("", "0") else table.number(row, column)
+    if not abs(value) <= LARGEST_SIZE:
         raise table.error("this is no bound. Write a number, or 0 or a blank for no link.", row, column)
     return value
 
 
-def _cells(table: Table, rows: str, links: Links) -> Iterator[tuple[str, str, int, int]]:
-    """Each cell's affecting species, affected species, row and column. Enters the species in row order."""
-    columns = _column_of_each_row(table)
-    names = [cells[0] for cells in table.rows]
-    for name in names:
-        links.species(name)
-    for row, name in enumerate(names):
-        for other, column in zip(names, columns, strict=True):
-            yield (other, name, row, column) if rows == "affected" else (name, other, row, column)
+def _ends(grid: Grid, row: int, column: int, rows: str) -> tuple[str, str]:
+    """A cell's affecting species, and its affected one."""
+    pair = grid.columns[column], grid.rows[row]
+    return pair if rows == "affected" else pair[::-1]
 
 
-def _column_of_each_row(table: Table) -> list[int]:
-    if len(table.rows) > MAX_SPECIES:
-        raise table.error(
-            f"it has {len(table.rows):,} rows, and a network has at most {MAX_SPECIES} species. "
-            "If it is an edge list, name its columns from, to and sign."
-        )
-    columns: dict[str, int] = {}
-    for column, name in enumerate(table.header[1:], 1):
-        if not name:
-            raise table.error("this column has no name. Name it after its species.", column=column)
+def _square(table: Table, links: Links) -> Grid:
+    """The grid, once its rows and columns are known to be the same species. Enters them in row order."""
+    grid = _matched_by_order(grid_of(table))
+    table, columns = grid.table, dict[str, int]()
+    for column, name in grid.columns.items():
         if columns.setdefault(name_key(name), column) != column:
             raise table.error("a second column has this name. Give each species one column.", column=column)
-    order: list[int] = []
-    for row, (name, *_) in enumerate(table.rows):
-        if not name:
-            raise table.error("this row has no name. Put its species in the first column.", row)
+    seen = set()
+    for row, name in grid.rows.items():
         if name_key(name) not in columns:
             raise table.error(
                 f"no column is named '{name}'. The first row and the first column must name the same "
-                f"species. {suggestion(name, table.header[1:])}",
+                f"species. {suggestion(name, grid.columns.values())}",
                 row,
             )
-        if columns[name_key(name)] in order:
+        if name_key(name) in seen:
             raise table.error(f"'{name}' has a second row here. Give each species one row.", row)
-        order.append(columns[name_key(name)])
-    for column in columns.values():
-        if column in order:
-            continue
-        if all(not cells[column] or cells[column][0].isalpha() for cells in table.rows) and any(
-            cells[column] for cells in table.rows
-        ):
-            log.warning(f"{table.path}: the column '{table.header[column]}' holds remarks, and is not used.")
-        else:
+        seen.add(name_key(name))
+        links.species(name)
+    for key, column in columns.items():
+        if key not in seen:
             raise table.error(
                 "this species has no row. Add one, or remove the column if it is no species.", column=column
             )
-    return order
+    for note in grid.notes:
+        links.note(note)
+    return grid
+
+
+def _matched_by_order(grid: Grid) -> Grid:
+    """Rows and columns with no name in common are the same species if the diagonal is all self-limitation."""
+    rows, columns = list(grid.rows.values()), list(grid.columns.values())
+    if len(rows) != len(columns) or set(map(name_key, rows)) & set(map(name_key, columns)):
+        return grid
+    if not all(
+        grid.table.symbol(*cell).startswith("-") for cell in zip(grid.rows, grid.columns, strict=True)
+    ):
+        return grid
+    pairs = some([f"'{column}' is '{row}'" for row, column in zip(rows, columns, strict=True)])
+    note = (
+        "its rows and columns have different names. The whole diagonal is negative, so they are taken to be "
+        f"the same species in the same order, under the rows' names: {pairs}."
+    )
+    return replace(grid, columns=dict(zip(grid.columns, rows, strict=True)), notes=(*grid.notes, note))
+
+
+KIND = Format("matrix", "a matrix of effects", lambda source: True, read_signs, ("rows",))
