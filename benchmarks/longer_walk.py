@@ -17,11 +17,13 @@ from timing import begin_table, print_row
 
 from ecosemble import Constraints, Ensemble, load_ensemble
 from ecosemble.actions.changes import ratio_of
-from ecosemble.actions.pulse import lotka_volterra_simulation, respond
+from ecosemble.actions.pulse import respond
 from ecosemble.numerics.kernels import Bools, Floats
-from ecosemble.priors.box import Prior, network_prior
-from ecosemble.sampling.constrained import target_of
+from ecosemble.priors.box import Box
+from ecosemble.sampling.ensemble import Members
+from ecosemble.sampling.interface import problem_of
 from ecosemble.sampling.moves.random_walk import Particles, RandomWalk
+from ecosemble.sampling.target import Target
 
 SETTINGS = yaml.safe_load((Path(__file__).parents[1] / "config/scales/constraint_sets.yaml").read_text())
 SYSTEM, PULSE = SETTINGS["standard"]["systems"]["semiarid"], SETTINGS["standard"]["pulse"]
@@ -30,7 +32,7 @@ THINNING, ROUNDS, STEPS = 12, 14, 2000
 SHORTER = 0.33
 
 
-def particles_of(ensemble: Ensemble, prior: Prior, every: int = 1) -> Particles:
+def particles_of(ensemble: Ensemble, prior: Box, every: int = 1) -> Particles:
     members = np.hstack([ensemble.parameters, ensemble.extra["initial"]])[::every].copy()
     places = (members - prior.low) / (prior.high - prior.low)
     return Particles(places / (1 - places), members, np.zeros(len(members)))
@@ -40,8 +42,8 @@ def decreases(ensemble: Ensemble, members: Floats) -> Bools:
     network, at = ensemble.network, SYSTEM["period"]
     models, initial = map(np.ascontiguousarray, np.hsplit(members, [network.parameter_count]))
     times, factors = np.array([0, at, at + PULSE["read_after"]]), {PULSE["species"]: PULSE["factor"]}
-    simulate, replicate = lotka_volterra_simulation(network, models), np.zeros(len(members), int)
-    response = respond(network, replicate, simulate, initial, factors, times, at, times[-1], None)
+    moved = Members(network, ensemble.model, models, np.zeros(len(members), int))
+    response = respond(moved, initial, factors, times, at, times[-1], None)
     return (ratio_of(response.with_action, response.without_action) < 1)[
         :, network.species.index(PULSE["watched"])
     ]
@@ -49,17 +51,17 @@ def decreases(ensemble: Ensemble, members: Floats) -> Bools:
 
 def walk_on(file: Path) -> None:
     ensemble = load_ensemble(file)
-    prior = network_prior(ensemble.network, **SYSTEM["prior"])
-    target = target_of(ensemble.network, prior, Constraints(**ensemble.settings["constraints"]))
+    constraints = Constraints(**ensemble.settings["constraints"])
+    target = Target(problem_of(ensemble.network, constraints, **SYSTEM["prior"]))
     # The step's shape comes from a third run, so that it favours neither.
-    third = particles_of(load_ensemble(file.with_name("set_4.repeat.h5")), target.prior)
+    third = particles_of(load_ensemble(file.with_name("set_4.repeat.h5")), target.box)
     walk = RandomWalk.fitted_to(third.odds, target, 0.0)
     walk = replace(walk, root=(SHORTER * walk.root).astype(np.float32))
-    particles, rng = particles_of(ensemble, target.prior, THINNING), np.random.default_rng(1)
-    shares = [decreases(ensemble, particles.parameters)]
+    particles, rng = particles_of(ensemble, target.box, THINNING), np.random.default_rng(1)
+    shares = [decreases(ensemble, particles.coordinates)]
     for _ in range(ROUNDS):
         walk.move(particles, np.arange(len(particles.odds)), STEPS, rng, None)
-        shares.append(decreases(ensemble, particles.parameters))
+        shares.append(decreases(ensemble, particles.coordinates))
         print(f"{file.name}: {shares[-1].mean():.1%}", file=sys.stderr)
     cells = []
     for each in (shares[0], np.mean(shares[len(shares) // 2 :], axis=0)):

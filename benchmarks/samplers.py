@@ -18,12 +18,13 @@ from numpy_rejection import numpy_draws_per_second
 from timing import PROJECT, begin_table, peak_memory_mb, print_row, timed
 
 from ecosemble.analysis.comparison import compare
-from ecosemble.evidence.coexistence import Coexistence
 from ecosemble.network.reading import read_network
 from ecosemble.papers.rejection_speed import draws_per_second
-from ecosemble.priors.box import network_prior
+from ecosemble.papers.timing import warm_up
 from ecosemble.sampling.ensemble import Ensemble
-from ecosemble.sampling.sample import SAMPLERS, sample, warm_up
+from ecosemble.sampling.interface import problem_of, sample
+from ecosemble.sampling.sample import SAMPLERS
+from ecosemble.sampling.target import Target
 
 THREADS = 2
 LARGE = 100_000
@@ -71,7 +72,7 @@ def rejection() -> None:
     )
     for name, draws in [("semiarid", 5 * 10**6), ("phillip_island", 5 * 10**7), ("reef", 3 * 10**7)]:
         network = read_network(file_of(name))
-        target = Coexistence(network, network_prior(network))
+        target = Target(problem_of(network))
         two, one = (draws_per_second(target, draws, threads) for threads in (THREADS, 1))
         speeds = (f"{speed:,.0f}" for speed in (two, one, baseline(name)))
         print_row(name, *speeds, f"{two / one:.2f}", f"{two / baseline(name):.0f}")

@@ -17,9 +17,9 @@ from timing import begin_table, print_row, timed
 from ecosemble import Constraints, Ensemble, load_ensemble
 from ecosemble.dynamics.watch import TOLERANCE
 from ecosemble.numerics.kernels import Floats
-from ecosemble.priors.box import network_prior
-from ecosemble.sampling.constrained import target_of
-from ecosemble.sampling.target import evenly_spaced
+from ecosemble.sampling.draws import evenly_spaced
+from ecosemble.sampling.interface import problem_of
+from ecosemble.sampling.target import Target
 
 MODELS = 40
 OUR_REPEATS = 250
@@ -42,10 +42,10 @@ def by_scipy(ensemble: Ensemble, period: float, method: str, tolerance: float) -
 def compare(file: Path) -> None:
     ensemble = load_ensemble(file)
     constraints = Constraints(**ensemble.settings["constraints"])
-    target = target_of(ensemble.network, network_prior(ensemble.network), constraints)
+    target = Target(problem_of(ensemble.network, constraints, ensemble.settings["growth"]))
     models = np.hstack([ensemble.parameters, ensemble.extra["initial"]])[evenly_spaced(MODELS, len(ensemble))]
-    exact, ends = by_scipy(ensemble, constraints.period, "DOP853", 1e-12), target.outcomes(models, 1)
-    ours = timed(partial(target.outcomes, np.tile(models, (OUR_REPEATS, 1)), 1))[1] / OUR_REPEATS
+    exact, ends = by_scipy(ensemble, constraints.period, "DOP853", 1e-12), target.states("today", models, 1)
+    ours = timed(partial(target.states, "today", np.tile(models, (OUR_REPEATS, 1)), 1))[1] / OUR_REPEATS
     runs = {"ecosemble": (ends, ours)} | {
         f"solve_ivp, {method}": timed(partial(by_scipy, ensemble, constraints.period, method, TOLERANCE))
         for method in ("RK45", "DOP853", "LSODA")

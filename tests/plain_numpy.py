@@ -35,10 +35,16 @@ def plain_rejection(signs, growth_range, draws, seed=1):
 
 
 def same_distribution(values, effective_size, reference, alarm=1e-3):
-    """Whether no column's KS distance passes its limit, at this chance of a false alarm over all columns."""
+    """Whether the margins and the rank correlations agree, at this chance of a false alarm for each."""
+    noise = 1 / effective_size + 1 / len(reference)
     distances = stats.ks_2samp(values, reference, axis=0, method="asymp").statistic
-    limit = np.sqrt(0.5 * np.log(2 * values.shape[1] / alarm) * (1 / effective_size + 1 / len(reference)))
-    return (distances < limit).all()
+    varying = np.ptp(reference, axis=0) > 0
+    ours, theirs = (np.corrcoef(stats.rankdata(part[:, varying], axis=0).T) for part in (values, reference))
+    # A rank correlation has a variance of about 1/n at most.
+    correlations_agree = abs(ours - theirs).max() < stats.norm.isf(alarm / ours.size) * np.sqrt(noise)
+    return (
+        correlations_agree and (distances < np.sqrt(0.5 * np.log(2 * values.shape[1] / alarm) * noise)).all()
+    )
 
 
 def promised_size(size, sampler):

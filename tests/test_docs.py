@@ -138,7 +138,7 @@ def test_a_program_runs(folder, run, capsys, page, program):
 )
 def test_the_tutorials_files_are_read(folder, text):
     with chdir(folder / "config" / "examples"):
-        assert read_study({"network": "../networks/phillip_island.csv"} | yaml.safe_load(text)).known.words
+        assert read_study({"network": "../networks/phillip_island.csv"} | yaml.safe_load(text)).known_words()
 
 
 def test_the_dingo_example(run):

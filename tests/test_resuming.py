@@ -9,7 +9,6 @@ from constrained_cases import CHAIN, CHAIN_POPULATIONS, GROWTH, SEMIARID
 from killing import through_kills
 
 from ecosemble import Constraints
-from ecosemble.evidence.coexistence import Coexistence
 from ecosemble.fit import posterior
 from ecosemble.fit.bounds import Bounds
 from ecosemble.papers.atn_recovery.coverage import replicate
@@ -18,12 +17,12 @@ from ecosemble.papers.atn_recovery.synthetic import draw_ecosystem, observe
 from ecosemble.papers.diversity_stability.diversity import sweep_interactions, sweep_sizes
 from ecosemble.papers.random_networks.large_networks import sample_large_network
 from ecosemble.papers.random_networks.sampler_costs import sampler_costs
-from ecosemble.priors.box import network_prior
-from ecosemble.sampling.adaptive_smc import sample_by_adaptive_smc
-from ecosemble.sampling.constrained import target_of
 from ecosemble.sampling.gibbs import sample_by_gibbs
+from ecosemble.sampling.interface import problem_of
+from ecosemble.sampling.moves.coexistence import RowMoves
 from ecosemble.sampling.rejection import sample_by_rejection
 from ecosemble.sampling.smc_eem import sample_by_smc
+from ecosemble.sampling.target import Target
 
 
 def untimed(result):
@@ -32,6 +31,10 @@ def untimed(result):
     if isinstance(result, dict):
         return {name: untimed(value) for name, value in result.items() if "seconds" not in name}
     return result
+
+
+def by_slices(target, *arguments, **options):
+    return sample_by_gibbs(target, *arguments, **options, moves=RowMoves(target, always_slice=True))
 
 
 def check(compute, saves_per_life, loops):
@@ -47,21 +50,21 @@ def check(compute, saves_per_life, loops):
         (sample_by_rejection, {}, 5, {"rejection"}),
         (sample_by_smc, {"replicates": 2}, 2, {"smc", "smc_runs"}),
         (sample_by_gibbs, {"particles": 40}, 2, {"gibbs", "sweeps"}),
-        (sample_by_gibbs, {"particles": 20, "always_slice": True}, 7, {"gibbs", "sweeps"}),
+        (by_slices, {"particles": 20}, 7, {"gibbs", "sweeps"}),
     ],
 )
 def test_samplers(sampler, options, saves_per_life, loops):
-    target = Coexistence(SEMIARID, network_prior(SEMIARID))
+    target = Target(problem_of(SEMIARID))
     check(lambda threads: asdict(sampler(target, 700, 3, threads, **options)), saves_per_life, loops)
 
 
 def test_adaptive_smc():
     constraints = Constraints(abundance=CHAIN_POPULATIONS, period=1)
-    target = target_of(CHAIN, network_prior(CHAIN, GROWTH), constraints)
+    target = Target(problem_of(CHAIN, constraints, GROWTH))
     check(
-        lambda threads: asdict(sample_by_adaptive_smc(target, 500, 3, threads, replicates=2)),
+        lambda threads: asdict(sample_by_smc(target, 500, 3, threads, replicates=2, sampler="adaptive_smc")),
         3,
-        {"adaptive_smc", "adaptive_smc_runs"},
+        {"smc", "smc_runs"},
     )
 
 

@@ -6,10 +6,11 @@ from ecosemble.network.reading import read_network
 from ecosemble.numerics.streams import derived_seed
 from ecosemble.numerics.threads import resumed_map
 from ecosemble.papers.constraint_sets.systems import constraints_of
+from ecosemble.papers.timing import warm_up
 from ecosemble.pipeline.job import resumable_job
 from ecosemble.sampling.ensemble import Ensemble
 from ecosemble.sampling.ensemble_file import save_ensemble
-from ecosemble.sampling.sample_constrained import sample_constrained, warm_up_like
+from ecosemble.sampling.interface import sample_constrained
 
 with resumable_job(snakemake):
     params, network = snakemake.params, read_network(snakemake.input[0])
@@ -21,7 +22,7 @@ with resumable_job(snakemake):
         constraints = constraints_of(params.system, params.sets[name])
         # Table S4 has the times of the runs that are jobs of their own.
         if len(files) == 1:
-            warm_up_like(constraints, sampler)
+            warm_up(sampler, constraints)
         ensemble = sample_constrained(
             network,
             constraints,

@@ -7,10 +7,9 @@ from plain_numpy import matrices_of
 
 from ecosemble import Constraints, Network
 from ecosemble.dynamics.models.lotka_volterra import LotkaVolterra
-from ecosemble.dynamics.watch import begin, strayed
+from ecosemble.dynamics.series import new_columns
+from ecosemble.dynamics.watch import begin, lotka_volterra_strayed, new_watch, strayed
 from ecosemble.evidence.constraints import check_constraints
-from ecosemble.priors.box import network_prior
-from ecosemble.sampling.constrained import Constrained, missed_until
 
 TIMES = np.linspace(0, 1, 5001) ** 2
 
@@ -30,13 +29,13 @@ def discrepancies(network, parameters, threshold=np.inf, **ranges):
         part: dict(zip(network.species, np.transpose(two), strict=True)) for part, two in ranges.items()
     }
     limits = check_constraints(Constraints(**ranges, initial=(0, 1e6), period=1), network)
-    judge = Constrained(network, network_prior(network), limits).judge()
+    watch = new_watch(*limits.abundance, *limits.rates)
     growth, links, initial = np.split(parameters, [network.size, network.parameter_count])
-    fast = missed_until(judge, parameters, 1.0, threshold)
-    begin(judge.watch, initial)
-    return np.array(
-        [fast, strayed(LotkaVolterra(growth, links, network.link_index), judge.watch, 0.0, 1.0, threshold)]
-    )
+    model = LotkaVolterra(growth, links, network.link_index)
+    begin(watch, initial)
+    fast = lotka_volterra_strayed(model, new_columns(watch.series), watch, 1.0, threshold)
+    begin(watch, initial)
+    return np.array([fast, strayed(model, watch, 0.0, 1.0, threshold)])
 
 
 @given(st.integers(1, 18), st.integers(0, 10**6), st.sampled_from(["abundance", "rates"]), st.integers(0, 1))

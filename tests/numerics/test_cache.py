@@ -13,6 +13,31 @@ from ecosemble.numerics.kernels import kernel
 def outer():
     return inner() + 1
 """
+PLUG_IN = """
+from typing import NamedTuple
+class Line(NamedTuple):
+    start: tuple
+    def height(self, x):
+        return self.start[0][0, 1] + self.start[1] * {} * x
+"""
+CALLER = """
+import importlib, numpy as np, numba
+from ecosemble.numerics.callbacks import Signature, unpacked
+from ecosemble.numerics.kernels import compile_methods, kernel
+class Shape:
+    def height(self, x): ...
+compile_methods(Shape)
+def enter(data, x):
+    return unpacked(data).height(x)
+heights = Signature(enter, numba.float64)
+at = heights.call
+@kernel
+def generic(callback):
+    return int(at(callback, (3,)))
+def outer():
+    return generic(heights.bind(importlib.import_module("ecosemble.inner").Line((np.ones((2, 2)), True))))
+outer.stats = type("Live", (), {"cache_hits": property(lambda _: generic.stats.cache_hits)})()
+"""
 CALL = "from ecosemble.outer import outer; print(outer(), sum(outer.stats.cache_hits.values()))"
 
 
@@ -39,6 +64,14 @@ def test_the_cache_is_used_and_survives_edits_and_damage(call, tmp_path):
     for entry in (tmp_path / "cache").iterdir():
         entry.write_bytes(entry.read_bytes()[:500])
     assert call() == (51, 0)
+
+
+def test_a_callback_is_cached_and_notices_an_edit(call, tmp_path):
+    package = tmp_path / "ecosemble"
+    (package / "outer.py").write_text(CALLER)
+    for factor, expected in [(2, (7, 0)), (2, (7, 1)), (3, (10, 1))]:
+        (package / "inner.py").write_text(PLUG_IN.format(factor))
+        assert call() == expected
 
 
 def test_a_cache_that_cannot_be_written_is_done_without(call, tmp_path):

@@ -4,24 +4,25 @@ import numpy as np
 import pytest
 from plain_numpy import feasible_and_stable, matrices_of, plain_rejection, promised_size, same_distribution
 
-from ecosemble import Network
-from ecosemble.evidence.coexistence import Coexistence
+from ecosemble import Constraints, Network
 from ecosemble.papers.random_networks.may import may_network
-from ecosemble.priors.box import network_prior
 from ecosemble.sampling.gibbs import sample_by_gibbs
+from ecosemble.sampling.interface import problem_of
+from ecosemble.sampling.moves.coexistence import RowMoves
 from ecosemble.sampling.rejection import sample_by_rejection
+from ecosemble.sampling.target import Target
 
 DRAWS = 300_000
 MOSTLY_UNSTABLE = [[0, -1, -1, 1], [0, 0, -1, 1], [1, -1, -1, -1], [0, 1, 0, -1]]
 
 
-def target_of(signs, growth, lower=None, upper=None):
+def target_of(signs, growth, lower=0, upper=None):
     network = Network([f"species {i}" for i in range(len(signs))], signs)
-    return Coexistence(network, network_prior(network, growth), lower, upper)
+    return Target(problem_of(network, Constraints(equilibrium=(lower, upper), stable=True), growth))
 
 
 def with_equilibria(target, draws):
-    return np.hstack([draws.parameters, target.outcomes(draws.parameters, None)])
+    return target.diagnosed(draws.parameters, None)
 
 
 @pytest.mark.parametrize(
@@ -36,8 +37,8 @@ def with_equilibria(target, draws):
 def test_slices_match_plain_rejection(signs, growth, lower, upper):
     size, expected = len(signs), plain_rejection(signs, growth, DRAWS)[0]
     expected = expected[((lower < expected[:, -size:]) & (expected[:, -size:] < upper)).all(axis=1)]
-    target = target_of(signs, growth, np.full(size, lower, float), np.full(size, upper, float))
-    draws = sample_by_gibbs(target, 20_000, 0, always_slice=True)
+    target = target_of(signs, growth, lower, upper)
+    draws = sample_by_gibbs(target, 20_000, 0, moves=RowMoves(target, always_slice=True))
     assert draws.settings["slicing"]
     assert same_distribution(with_equilibria(target, draws), promised_size(20_000, "gibbs"), expected)
     rate = len(expected) / DRAWS
@@ -50,7 +51,7 @@ def test_a_hard_network_turns_to_slices_and_matches_rejection():
     draws, exact = sample_by_gibbs(target, 4000, 0), sample_by_rejection(target, 500, 0)
     assert draws.settings["slicing"]
     assert feasible_and_stable(matrices_of(signs, draws.parameters[:, 9:]), draws.parameters[:, :9])[1].all()
-    assert ((target.prior.low <= draws.parameters) & (draws.parameters <= target.prior.high)).all()
+    assert ((target.box.low <= draws.parameters) & (draws.parameters <= target.box.high)).all()
     found, expected = with_equilibria(target, draws), with_equilibria(target, exact)
     assert same_distribution(found, promised_size(4000, "gibbs"), expected)
     error = np.hypot(draws.acceptance_error, exact.acceptance_error)
@@ -59,6 +60,9 @@ def test_a_hard_network_turns_to_slices_and_matches_rejection():
 
 def test_slices_do_not_depend_on_the_threads():
     target = target_of(MOSTLY_UNSTABLE, (0, 5))
-    one, three = (sample_by_gibbs(target, 500, 0, threads, always_slice=True) for threads in (1, 3))
+    one, three = (
+        sample_by_gibbs(target, 500, 0, threads, moves=RowMoves(target, always_slice=True))
+        for threads in (1, 3)
+    )
     np.testing.assert_array_equal(one.parameters, three.parameters)
     assert one.evaluations == three.evaluations

@@ -8,10 +8,10 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from plain_numpy import equilibria_of, feasible_and_stable, plain_rejection, promised_size, same_distribution
 
-from ecosemble import InputError, Network, SamplingError, sample
-from ecosemble.evidence.coexistence import Coexistence
-from ecosemble.priors.box import network_prior
+from ecosemble import Constraints, InputError, Network, SamplingError, sample
+from ecosemble.sampling.interface import problem_of
 from ecosemble.sampling.sample import draw
+from ecosemble.sampling.target import Target
 
 SAMPLERS = ["rejection", "smc", "gibbs"]
 DRAWS = 300_000
@@ -78,9 +78,18 @@ def test_limits_on_the_equilibrium_match_plain_rejection(sampler):
     expected = reference("negative growth")[0]
     expected = expected[((lower < expected[:, -3:]) & (expected[:, -3:] < upper)).all(axis=1)]
     network = network_of(signs)
-    target = Coexistence(network, network_prior(network, growth), lower, upper)
+    target = Target(
+        problem_of(
+            network,
+            Constraints(
+                equilibrium=dict(zip(network.species, zip(lower, upper, strict=True), strict=True)),
+                stable=True,
+            ),
+            growth,
+        )
+    )
     draws = draw(target, 10_000, sampler, 0, None, None)
-    found = np.hstack([draws.parameters, target.outcomes(draws.parameters, None)])
+    found = target.diagnosed(draws.parameters, None)
     assert ((lower < found[:, -3:]) & (found[:, -3:] < upper)).all()
     assert same_distribution(found, promised_size(10_000, sampler), expected)
 

@@ -5,7 +5,7 @@ from scipy import stats
 
 from ecosemble import Network, read_network, sample
 from ecosemble.numerics.streams import generator, new_streams
-from ecosemble.priors.box import network_prior
+from ecosemble.priors.box import network_box
 from ecosemble.sampling.screen import LANES, new_lanes, passes, plan_screen, read_lane, screen_draws
 
 
@@ -29,7 +29,7 @@ def test_the_screen_keeps_every_feasible_draw_and_little_else(seed):
     np.fill_diagonal(signs, -1)
     signs[0, :2], signs[1, 0] = (0, 1), -1
     network = Network(range(size), signs)
-    draws, passed = screened(network, network_prior(network, (-5, 5)), 600)
+    draws, passed = screened(network, network_box(network, (-5, 5)), 600)
     feasible = (equilibria_of(matrices_of(signs, draws[:, size:]), draws[:, :size]) > 0).all(axis=1)
     assert feasible.any()
     assert passed[feasible].all()
@@ -38,7 +38,7 @@ def test_the_screen_keeps_every_feasible_draw_and_little_else(seed):
 
 def test_the_lanes_draw_independently_from_the_prior(project):
     network = read_network(project / "config" / "networks" / "phillip_island.csv")
-    prior = network_prior(network)
+    prior = network_box(network)
     units = (screened(network, prior, 500)[0] - prior.low) / (prior.high - prior.low)
     assert stats.kstest(units, "uniform", axis=0).pvalue.min() > 1e-5
     beside_next_lane = np.hstack([units[:-1], units[1:]])
@@ -48,7 +48,7 @@ def test_the_lanes_draw_independently_from_the_prior(project):
 
 def test_a_prior_beyond_single_precision_is_sampled_without_the_screen():
     network = Network("ab", [[-1, 0], [-1, -1]])
-    assert plan_screen(network, network_prior(network, (0, 1e10))) is None
+    assert plan_screen(network, network_box(network, (0, 1e10))) is None
     # Feasibility compares two products of two uniforms, so by symmetry half the draws pass.
     ensemble = sample(network, 5000, sampler="rejection", growth=(0, 1e10))
     assert abs(ensemble.acceptance_rate - 0.5) < 4 * ensemble.acceptance_error

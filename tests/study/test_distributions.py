@@ -8,12 +8,12 @@ import plain_study as plain
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from plain_numpy import promised_size
+from plain_numpy import promised_size, same_distribution
 from plain_study import SIGNS, chosen, draw_prior, flat, linear_coexistence, run_together
 from scipy.stats import ks_2samp
 
-from ecosemble.priors.draws import decode_each, share_within_caps
-from ecosemble.sampling.knowledge import JointPrior
+from ecosemble.priors.box import Box
+from ecosemble.priors.draws import decoded, share_within_caps
 from ecosemble.study.reading import read_study
 from ecosemble.study.sampling import sample_candidate
 
@@ -26,13 +26,20 @@ def sampled(web, size=SIZE, threads=None, **settings):
 
 
 def assert_matches(ensemble, own, expected, rate, draws):
-    ours = np.hstack([ensemble.parameters, *(ensemble.extra[name] for name in own), ensemble.extra["today"]])
+    ours = np.hstack(
+        [
+            ensemble.parameters,
+            *(ensemble.extra[name] for name in own if name == "initial"),
+            ensemble.extra["today"],
+        ]
+    )
     noise = 1 / len(expected) + 1 / promised_size(len(ensemble), ensemble.sampler)
     # Chance passes this limit once in a thousand comparisons. It must be tight enough to mean something.
     limit = np.sqrt(0.5 * np.log(2 * ours.shape[1] / 1e-3) * noise)
     assert limit < 0.13
     distances = [ks_2samp(a, b, method="asymp").statistic for a, b in zip(ours.T, expected.T, strict=True)]
     assert max(distances) < limit, np.round(distances, 3)
+    assert same_distribution(ours, promised_size(len(ensemble), ensemble.sampler), expected)
     error = np.hypot(ensemble.acceptance_error, np.sqrt(rate * (1 - rate) / draws))
     assert abs(ensemble.acceptance_rate - rate) < 4 * error
     assert error < 0.15 * rate
@@ -178,13 +185,12 @@ chances = st.sampled_from([0.3, 1.0])
 def test_a_capped_pair_is_drawn_as_a_test_afterwards_would_leave_it(gain, loss, gained, lost, share):
     rng, count = np.random.default_rng(5), 40_000
     low, high = np.array([gain[0], -sum(loss)], float), np.array([sum(gain), -loss[0]], float)
-    prior = JointPrior(low, high, np.array([gained, lost]), np.array([1, 0]), np.full(2, share))
+    prior = Box(low, high, np.array([gained, lost]), np.array([1, 0]), np.full(2, share))
     free = rng.uniform(low, high, (count, 2)) * (rng.random((count, 2)) < prior.presence)
     kept = free[free[:, 0] <= -share * free[:, 1]]
     assert share_within_caps(prior) == pytest.approx(len(kept) / count, abs=0.012)
     if len(kept) > 1000:
-        ours = np.zeros((4000, 2))
-        decode_each(prior, rng.random(ours.shape), ours)
+        ours = decoded(prior, rng.random((4000, 2)))
         assert (ours[:, 0] <= -share * ours[:, 1]).all()
         for a, b in zip(ours.T, kept.T, strict=True):
             assert ks_2samp(a, b, method="asymp").pvalue > 1e-5

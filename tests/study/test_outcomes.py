@@ -6,10 +6,11 @@ import plain_study as plain
 import pytest
 from plain_study import draws_of, run_together
 
-from ecosemble import InputError, Network, forecast, run_study, sloppiness
+from ecosemble import InputError, Network, compare, forecast, load_ensemble, pulse, run_study, sloppiness
+from ecosemble.actions.effects import futures
 from ecosemble.analysis.sensitivity import rank_links, shares_of_variance
-from ecosemble.dynamics.member import Member, layout_of
-from ecosemble.study.outcomes import follow
+from ecosemble.dynamics.member import new_member
+from ecosemble.events.action import schedule_of
 from ecosemble.study.reading import read_study
 
 FUNCTIONS = {
@@ -49,18 +50,16 @@ def test_every_action_in_every_model_matches_scipy(web, own_model, actions, more
     settings = settings_for(web, own_model, actions, **more)
     study, result = read_study(settings), run_study(settings)
     for candidate in study.candidates:
-        ensemble, model = result.ensembles[candidate.form.title], FUNCTIONS[candidate.form.title]
-        draws, today = draws_of(ensemble, candidate.form.own), ensemble.extra["today"]
+        ensemble, model = result.ensembles[candidate.title], FUNCTIONS[candidate.title]
+        draws, today = draws_of(ensemble, ensemble.model.own), ensemble.extra["today"]
         left = run_together(model, draws, today, 1.5)
         for action in study.actions:
             _, factors, released, held, mortality = actions[action.name]
             expected = run_together(model, draws, today * factors + released, 1.5, held, np.array(mortality))
-            ours = follow(candidate, ensemble, action.intervention, np.array([0, 1.5]), 1).final
+            ours = futures(ensemble, schedule_of(action.steps, 1.5), np.array([0, 1.5]), 1).final
             np.testing.assert_allclose(ours, expected, rtol=2e-4, atol=1e-20)
 
-            rows = result.tables["outcomes"].query(
-                "model == @candidate.form.title and action == @action.name"
-            )
+            rows = result.tables["outcomes"].query("model == @candidate.title and action == @action.name")
             shown = (today[0] + released) > 0
             ratios = expected[:, shown] / (left + released)[:, shown]
             assert list(rows["species"]) == list(np.array(plain.SPECIES)[shown])
@@ -72,7 +71,7 @@ def test_every_action_in_every_model_matches_scipy(web, own_model, actions, more
             )
             np.testing.assert_allclose(rows["median_change"] + 1, np.median(ratios, axis=0), rtol=3e-4)
             bands = result.tables["forecasts"].query(
-                "model == @candidate.form.title and action == @action.name and time == 1.5 and measure == "
+                "model == @candidate.title and action == @action.name and time == 1.5 and measure == "
                 "'relative'"
             )
             np.testing.assert_allclose(bands["high"], np.quantile(ratios, 0.975, axis=0), rtol=3e-4)
@@ -82,14 +81,15 @@ def test_slopes_match_finite_differences(web, own_model):
     slopes_of = numba.njit(lambda member, n, out: member.rate_slopes(n, out))
     rng = np.random.default_rng(0)
     for candidate in read_study(settings_for(web, own_model, LASTING)).candidates:
-        parameters, n = rng.uniform(*candidate.prior[:2]), rng.uniform(0.5, 2, 3)
-        ours, matrix, end = np.ones((3, 3)), np.zeros((3, 3)), candidate.network.parameter_count
-        layout = layout_of(candidate.network, candidate.form)
-        slopes_of(Member(layout, parameters, np.zeros(3), np.zeros(3, bool)), n, ours)
-        matrix[candidate.network.signs != 0] = parameters[3:end]
+        parameters, n = rng.uniform(*candidate.problem.box[:2]), rng.uniform(0.5, 2, 3)
+        ours, matrix, end = np.ones((3, 3)), np.zeros((3, 3)), candidate.problem.network.parameter_count
+        member = new_member(candidate.problem.network, candidate.problem.model)
+        member.parameters[:] = parameters
+        slopes_of(member, n, ours)
+        matrix[candidate.problem.network.signs != 0] = parameters[3:end]
         rest, model = (
             (parameters[:3], matrix, *parameters[end:].reshape(-1, 3)),
-            FUNCTIONS[candidate.form.title],
+            FUNCTIONS[candidate.title],
         )
         moved = np.exp(1e-6 * np.eye(3))
         np.testing.assert_allclose(
@@ -162,13 +162,38 @@ def test_a_function_that_numba_cannot_compile_gives_the_same_models(web, own_mod
     np.testing.assert_allclose(slow.extra["today"], fast.extra["today"], rtol=1e-9)
 
 
-def test_what_assumes_lotka_volterra_refuses_another_model(web):
-    links = [{"from": "Fox", "to": "Rabbit", "presence": 0.5}]
-    settings = {"network": web, "model": "gompertz", "size": 200, "priors": {"links": links}}
-    (ensemble,) = run_study(settings).ensembles.values()
-    with pytest.raises(InputError, match="model is gompertz"):
-        forecast(ensemble, [1, 1, 1], [0, 1])
-    assert np.isfinite(sloppiness(ensemble).eigenvalues).all()
+def test_every_function_takes_the_ensemble_of_any_model(web, own_model, tmp_path):
+    result = run_study(
+        settings_for(web, own_model, LASTING, size=600, known={"equilibrium": [1e-6, 1e6]}), tmp_path
+    )
+    for title, ensemble in result.ensembles.items():
+        draws, today = draws_of(ensemble, ensemble.model.own), ensemble.equilibrium
+        response = pulse(ensemble, today, {"Rabbit": 0.3}, [0, 1.5], at=0)
+        expected = run_together(FUNCTIONS[title], draws, today * [1, 0.3, 1], 1.5)
+        np.testing.assert_allclose(response.with_action, expected, rtol=2e-4)
+        outcomes = result.tables["outcomes"].query("model == @title and action == 'Cull'")
+        assert response.table()["decrease"].tolist() == pytest.approx(
+            outcomes["chance_of_decline"].tolist(), abs=0.004
+        )
+        medians = forecast(ensemble, today * [1, 0.3, 1], [0, 1.5]).quantiles([0.5])[0, 1]
+        np.testing.assert_allclose(medians, np.median(expected, axis=0), rtol=0.03)
+        further = {f"{own}[Fox]" for own in ensemble.model.own}
+        assert further <= set(compare(ensemble, ensemble)["quantity"]) & set(
+            sloppiness(ensemble).parameter_names
+        )
+        assert ensemble.to_frame()["equilibrium[Fox]"].equals(
+            ensemble.to_xarray()["equilibrium"].sel(species="Fox").to_series()
+        )
+        assert title in repr(ensemble)
+
+    stored, in_memory = tmp_path / "ensembles" / "holling.h5", result.ensembles["Holling"]
+    assert sloppiness(load_ensemble(stored)).parameter_names[-1] == "handling[Grass]"
+    with pytest.raises(InputError, match="Pass it again"):
+        forecast(load_ensemble(stored), [1, 1, 1], [0, 1])
+    with pytest.raises(InputError, match="Pass that of"):
+        load_ensemble(stored, function=plain.lotka_volterra)
+    again = load_ensemble(stored, function=in_memory.model.load_function())
+    assert forecast(again, [1, 1, 1], [0, 1]).table().equals(forecast(in_memory, [1, 1, 1], [0, 1]).table())
 
 
 @pytest.mark.parametrize("presence", [0.1, 0.85, 0.95])

@@ -81,7 +81,7 @@ def test_an_edit_to_what_a_model_imports_makes_it_another_model(web, tmp_path):
     def read(top):
         (tmp_path / "parts" / "numbers.py").write_text(f"TOP = {top}\n")
         study = read_study({"network": web, "model": {"function": f"{tmp_path}/model.py:growth"}})
-        assert study.candidates[0].form.load_function()(0, 0, 0) == top
+        assert study.candidates[0].problem.model.load_function()(0, 0, 0) == top
         return study.sampling_digest("growth")
 
     assert read(1) == read(1) != read(20)

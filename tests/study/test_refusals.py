@@ -58,7 +58,7 @@ def study_file(tmp_path):
         ),
         ("priors: {presence: 0.3}", "marks no link as uncertain"),
         ("model: bimler_baker\npriors: {species: {Fox: {growth: [-1, 0]}}}", "Fox cannot persist"),
-        ("sampler: adaptive_smc", "adaptive_smc takes only"),
+        ("sampler: adaptive_smc", "adaptive_smc lengthens trajectories"),
         ("# " + "x" * 10**6, "the limit of a YAML file"),
     ],
     ids=lambda value: value[:40],
@@ -117,7 +117,7 @@ def test_an_impossible_response_is_named(web, sampler):
         (
             "lotka_volterra",
             {"growth": [-1, -0.1]},
-            "the web without Rabbit: 'Fox' cannot be at an equilibrium",
+            "'Fox' cannot be at an equilibrium in the web without Rabbit",
         ),
         ("bimler_baker", {"baseline": 0}, "the web without Rabbit never had an equilibrium"),
     ],
@@ -165,19 +165,21 @@ def test_the_most_particular_prior_wins(tmp_path):
     known:
     """
     network = {"file": str(tmp_path / "web.csv"), "twos": "strength"}
-    prior = read_study({"network": network, **yaml.safe_load(text)}).candidates[0].prior
+    prior = read_study({"network": network, **yaml.safe_load(text)}).candidates[0].problem.box
     assert prior.low.tolist() == [-1, 0, -7, 0.1, -3, -1]
     assert prior.high.tolist() == [0, 5, -7, 0.2, 0, 0]
     assert prior.presence.tolist() == [1, 1, 1, 0.9, 1, 1]
 
 
 def test_a_study_copied_from_a_web_page_is_read(study_file):
-    assert read_study(study_file("priors:\n\xa0\xa0growth:\xa0[1,\xa02]")).candidates[0].prior.low[0] == 1
+    assert (
+        read_study(study_file("priors:\n\xa0\xa0growth:\xa0[1,\xa02]")).candidates[0].problem.box.low[0] == 1
+    )
 
 
 def test_the_tightest_cap_holds(web):
     known = {"efficiency": [{"predator": "Fox", "share": 0.1}, {"share": 0.5}], "absent": []}
-    prior = read_study({"network": web, "known": known}).candidates[0].prior
+    prior = read_study({"network": web, "known": known}).candidates[0].problem.box
     assert sorted(prior.share[prior.partner >= 0]) == [0.1, 0.1, 0.5, 0.5]
 
 
@@ -190,4 +192,4 @@ def test_another_function_of_the_same_file_is_another_model(study_file, tmp_path
         read_study(study_file(f"model: {{name: Mine, function: 'own.py:{name}'}}")) for name in "fg"
     )
     assert first.sampling_digest("mine") != second.sampling_digest("mine")
-    assert second.candidates[0].form.load_function()(0, 0, 0) == 2
+    assert second.candidates[0].problem.model.load_function()(0, 0, 0) == 2

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from ecosemble.errors import InputError
+from ecosemble.errors import EcosembleError
 from ecosemble.pipeline.config import resolve_config
 from ecosemble.pipeline.papers import label, read_papers
 from ecosemble.pipeline.project import config_file, name_python_for_the_shell, project_folder
@@ -22,7 +22,7 @@ def or_stop(read, *arguments):
     """Call a reader while the workflow loads. Bad input ends the run with its message alone."""
     try:
         return read(*arguments)
-    except InputError as error:
+    except EcosembleError as error:
         raise SystemExit(f"Error: {error}") from None
 
 

@@ -18,7 +18,7 @@ def own_study_file(wildcards):
 def own_needs(wildcards):
     """In MB: the sampler's pool and the forecasts are held a few times over."""
     study = OWN_STUDIES[wildcards.name]
-    return 2000 + study.size * study.candidate(wildcards.model).prior.low.size // 20_000
+    return 2000 + study.size * study.candidate(wildcards.model).problem.box.low.size // 20_000
 
 
 def own_minutes(wildcards):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ecosemble.dynamics.interventions import NEGLIGIBLE
+from ecosemble.dynamics.schedule import NEGLIGIBLE
 from ecosemble.numerics.kernels import Bools, Floats
 
 

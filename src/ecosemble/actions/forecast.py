@@ -1,32 +1,27 @@
 """Forecasts of an ensemble: every member integrated, and summarised as quantile bands."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ecosemble.actions.bands import LARGEST, Bands
-from ecosemble.dynamics.integration import EXPLODED, FAILED, Integrator, integrate, new_integrator
-from ecosemble.dynamics.models.lotka_volterra import LotkaVolterra
+from ecosemble.actions.bands import Bands
+from ecosemble.actions.simulate import simulate
+from ecosemble.dynamics.integration import EXPLODED, FAILED
 from ecosemble.errors import InputError
 from ecosemble.network.network import Network
-from ecosemble.numerics.kernels import Floats, Ints, lean_kernel
-from ecosemble.numerics.threads import chunks, each_in_threads
-from ecosemble.progress import log, progress_bar
-from ecosemble.sampling.ensemble import Ensemble
+from ecosemble.numerics.kernels import Floats, Ints
+from ecosemble.progress import log
+from ecosemble.sampling.ensemble import Ensemble, Members
 
-TOLERANCE = 1e-6
-MAX_STEPS = 100_000
 MAX_POINTS = 20_000  # times × species
 
-_MEMBERS_PER_CHUNK = 128
 
-
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Forecast:
-    """A member that explodes (passes 10¹²) or fails is counted, and is in the bands only until then."""
+    """A member that explodes or fails is counted, and is in the bands only until then."""
 
     species: tuple[str, ...]
     times: Floats
@@ -34,7 +29,12 @@ class Forecast:
     exploded: int
     failed: int
     running: Ints  # the members in the bands at each time
-    bands: Bands = field(repr=False)
+    bands: Bands
+
+    def __repr__(self) -> str:
+        span = f"from time {self.times[0]:g} to {self.times[-1]:g}"
+        lost = f"{self.exploded:,} exploded, {self.failed:,} failed"
+        return f"<Forecast of {self.members:,} models {span}: {lost}>"
 
     def quantiles(self, levels: Sequence[float] = (0.025, 0.5, 0.975)) -> Floats:
         """Levels × times × species."""
@@ -78,73 +78,33 @@ class Tally:
 def forecast(
     ensemble: Ensemble, initial: ArrayLike, times: ArrayLike, *, threads: int | None = None
 ) -> Forecast:
-    """Integrate every member from `initial`, which holds the abundances at the first of `times`.
+    """Integrate every member of an ensemble, and summarise the paths as quantile bands.
 
-    `initial` has one abundance per species, or a row of them per member.
+    Parameters
+    ----------
+    ensemble : of any model.
+    initial : the populations at the first time: one for each species, or a row of them for each member.
+    times : two or more, ascending.
+    threads : by default every core.
+
+    Examples
+    --------
+    >>> import ecosemble
+    >>> ensemble = ecosemble.sample(Network(["Fox", "Hare"], [[-1, 1], [-1, -1]]), 100)
+    >>> list(forecast(ensemble, [1, 5], [0, 1, 2]).table())
+    ['species', 'time', 'low', 'median', 'high', 'running']
     """
-    return forecast_models(ensemble.network, lotka_volterra_parameters(ensemble), initial, times, threads)
+    return forecast_members(ensemble.members(), initial, times, threads)
 
 
-def lotka_volterra_parameters(ensemble: Ensemble) -> Floats:
-    model = ensemble.settings.get("model", "lotka_volterra")
-    if model != "lotka_volterra":
-        raise InputError(
-            f"This takes Lotka-Volterra models, and the ensemble's model is {model}. Forecast it with the "
-            "actions of its study."
-        )
-    return ensemble.parameters
-
-
-def forecast_models(
-    network: Network, parameters: Floats, initial: ArrayLike, times: ArrayLike, threads: int | None
-) -> Forecast:
-    starts, grid = checked_starts(network, len(parameters), initial, times)
-    link_index = network.link_index
-
-    def work(part: slice) -> tuple[Floats, Ints]:
-        return trajectories(link_index, parameters[part], starts[part], grid)
-
-    tally = Tally(network.species, grid)
-    with progress_bar("Forecast", len(parameters), "models") as bar:
-        for paths, status in each_in_threads(work, chunks(len(parameters), _MEMBERS_PER_CHUNK), threads):
-            tally.add(paths, status)
-            bar.update(len(status))
+def forecast_members(members: Members, initial: ArrayLike, times: ArrayLike, threads: int | None) -> Forecast:
+    starts, grid = checked_starts(members.network, len(members.parameters), initial, times)
+    tally = Tally(members.network.species, grid)
+    for paths in simulate(members, starts, grid, None, threads):
+        tally.add(paths.abundance, paths.status)
     result = tally.forecast()
     log.info(f"Of {result.members:,} forecasts, {result.exploded:,} exploded and {result.failed:,} failed.")
     return result
-
-
-def trajectories(link_index: Ints, parameters: Floats, initial: Floats, times: Floats) -> tuple[Floats, Ints]:
-    """Members × times × species, and each member's status."""
-    count, species = initial.shape
-    paths, status = np.empty((count, len(times), species)), np.empty(count, np.int64)
-    integrator = new_integrator(species, TOLERANCE, LARGEST, MAX_STEPS)
-    _integrate_each(
-        link_index,
-        np.ascontiguousarray(parameters),
-        np.array(initial, order="C"),
-        times,
-        integrator,
-        paths,
-        status,
-    )
-    return paths, status
-
-
-@lean_kernel
-def _integrate_each(
-    link_index: Ints,
-    parameters: Floats,
-    initial: Floats,
-    times: Floats,
-    integrator: Integrator,
-    paths: Floats,
-    status: Ints,
-) -> None:
-    species = initial.shape[1]
-    for i in range(len(parameters)):
-        model = LotkaVolterra(parameters[i, :species], parameters[i, species:], link_index)
-        status[i] = integrate(model, integrator, initial[i], times, paths[i])
 
 
 def checked_starts(

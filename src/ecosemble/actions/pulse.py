@@ -3,7 +3,7 @@
 Each member is integrated up to the action, and from there twice: as the action leaves it, and as it was.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 
@@ -12,29 +12,20 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ecosemble.actions.changes import directions, ratio_of
-from ecosemble.actions.forecast import (
-    Forecast,
-    Tally,
-    checked_starts,
-    lotka_volterra_parameters,
-    trajectories,
-)
+from ecosemble.actions.forecast import Forecast, Tally, checked_starts
+from ecosemble.actions.simulate import simulate
 from ecosemble.dynamics.integration import EXPLODED, FAILED, OK
 from ecosemble.errors import InputError
-from ecosemble.evidence.constraints import species_index
+from ecosemble.events.action import schedule_of
+from ecosemble.events.kind import Step
+from ecosemble.network.names import species_index
 from ecosemble.network.network import Network
 from ecosemble.numerics.kernels import Floats, Ints
-from ecosemble.numerics.threads import chunks, each_in_threads
-from ecosemble.progress import log, progress_bar
+from ecosemble.progress import log
 from ecosemble.sampling.diagnostics import mean_with_error
-from ecosemble.sampling.ensemble import Ensemble
-
-# From the numbers of some members, their abundances at the first time, and the times, to their paths
-# (members × times × species) and statuses.
-Simulate = Callable[[Ints, Floats, Floats], tuple[Floats, Ints]]
+from ecosemble.sampling.ensemble import Ensemble, Members
 
 MAX_FACTOR = 1e6
-_MEMBERS_PER_CHUNK = 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,25 +79,27 @@ def pulse(
     read_at: float | None = None,
     threads: int | None = None,
 ) -> Response:
-    """Multiply the named populations by their factors at the time `at`, once.
+    """Multiply some populations once, and compare each member with what it would have done.
 
-    `initial` and `times` are those of `forecast`. Members are compared at `read_at`, or else at the end.
+    Parameters
+    ----------
+    ensemble, initial, times, threads : as for `forecast`.
+    factors : by species. 0.5 halves a population, and 0 removes it.
+    at : when that happens.
+    read_at : when the two futures are compared: by default at the last time.
+
+    Examples
+    --------
+    >>> import ecosemble
+    >>> ensemble = ecosemble.sample(Network(["Fox", "Hare"], [[-1, 1], [-1, -1]]), 100)
+    >>> pulse(ensemble, ensemble.equilibrium, {"Fox": 0}, [0, 5], at=0).table()["decrease"].tolist()
+    [1.0, 0.0]
     """
-    simulate = lotka_volterra_simulation(ensemble.network, lotka_volterra_parameters(ensemble))
-    return respond(
-        ensemble.network, ensemble.replicate, simulate, initial, factors, times, at, read_at, threads
-    )
-
-
-def lotka_volterra_simulation(network: Network, parameters: Floats) -> Simulate:
-    link_index = network.link_index
-    return lambda members, initial, times: trajectories(link_index, parameters[members], initial, times)
+    return respond(ensemble.members(), initial, factors, times, at, read_at, threads)
 
 
 def respond(
-    network: Network,
-    replicate: Ints,
-    simulate: Simulate,
+    members: Members,
     initial: ArrayLike,
     factors: Mapping[str, float],
     times: ArrayLike,
@@ -114,7 +107,8 @@ def respond(
     read_at: float | None,
     threads: int | None,
 ) -> Response:
-    count, multipliers = len(replicate), _multipliers(network, factors)
+    network, count, step = members.network, len(members.parameters), Step.nothing(members.network.size)
+    step.factors = _multipliers(network, factors)
     starts, grid = checked_starts(network, count, initial, times)
     read_at = float(grid[-1]) if read_at is None else read_at
     if not grid[0] <= at < read_at <= grid[-1]:
@@ -124,30 +118,25 @@ def respond(
         )
     earlier, later = np.union1d(grid[grid < at], [at]), np.union1d(grid[grid > at], [at, read_at])
 
-    def work(part: slice) -> list[tuple[Floats, Ints]]:
-        members = np.arange(part.start, part.stop)
-        paths, status = simulate(members, starts[part], earlier)
-        alive, stages = status == OK, [(paths, status)]
-        for change in (multipliers, 1.0):
-            rest, fate = np.full((len(members), len(later), network.size), np.nan), status.copy()
-            rest[alive], fate[alive] = simulate(members[alive], paths[alive, -1] * change, later)
-            stages.append((rest, fate))
-        return stages
-
     tallies = [Tally(network.species, span) for span in (earlier, later, later)]
+    reached, before_action = np.empty((count, network.size)), np.full(count, OK)
+    for part, paths, fate in simulate(members, starts, earlier, None, threads):
+        tallies[0].add(paths, fate)
+        reached[part], before_action[part] = paths[:, -1], fate
     readings, status = np.empty((2, count, network.size)), np.full(count, OK)
-    parts = chunks(count, _MEMBERS_PER_CHUNK)
-    with progress_bar("Action", count, "models") as bar:
-        for part, stages in zip(parts, each_in_threads(work, parts, threads), strict=True):
-            for tally, stage in zip(tallies, stages, strict=True):
-                tally.add(*stage)
-            for reading, (paths, fate) in zip(readings, stages[1:], strict=True):
-                reading[part] = paths[:, later.searchsorted(read_at)]
-                status[part] = np.where(np.isnan(reading[part, 0]), fate, status[part])
-            bar.update(part.stop - part.start)
+    for tally, reading, schedule in zip(
+        tallies[1:], readings, (schedule_of([step], later[-1] - at), None), strict=True
+    ):
+        for part, paths, since in simulate(members, reached, later, schedule, threads):
+            fate = np.where(before_action[part] == OK, since, before_action[part])
+            tally.add(paths, fate)
+            reading[part] = paths[:, later.searchsorted(read_at)]
+            status[part] = np.where(np.isnan(reading[part, 0]), fate, status[part])
     log.info(f"Of {count:,} members, {(status != OK).sum():,} exploded or failed before the reading.")
     before, action, counterfactual = (tally.forecast() for tally in tallies)
-    return Response(before, action, counterfactual, read_at, readings[0], readings[1], status, replicate)
+    return Response(
+        before, action, counterfactual, read_at, readings[0], readings[1], status, members.replicate
+    )
 
 
 def _multipliers(network: Network, factors: Mapping[str, float]) -> Floats:

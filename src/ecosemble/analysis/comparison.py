@@ -5,7 +5,9 @@ import pandas as pd
 
 from ecosemble.analysis.sloppiness import Sloppiness, sloppiness
 from ecosemble.errors import InputError
+from ecosemble.network.names import joined
 from ecosemble.numerics.kernels import Floats
+from ecosemble.progress import log
 from ecosemble.sampling.ensemble import Ensemble
 
 EIGENPARAMETERS = 9
@@ -17,15 +19,31 @@ def compare(first: Ensemble, second: Ensemble) -> pd.DataFrame:
 
     `distance` is the Kolmogorov-Smirnov distance. Between samples of one distribution with these effective
     sizes, the chance that any row's distance exceeds its `limit` is about 1%; `differs` marks those that do.
+
+    Parameters
+    ----------
+    first, second : ensembles of one network. If their models differ, the parameters that both have are
+        compared.
+
+    Examples
+    --------
+    >>> import ecosemble
+    >>> web = ecosemble.Network(["Fox", "Hare"], [[-1, 1], [-1, -1]])
+    >>> bool(compare(ecosemble.sample(web, 500), ecosemble.sample(web, 500, growth=(4, 5)))["differs"].any())
+    True
     """
-    enough = len(first) > 2 * first.network.parameter_count
+    names = first.parameter_names
+    enough = len(first) > 2 * len(names) and names == second.parameter_names
     return compare_along(first, second, sloppiness(first) if enough else None)
 
 
 def compare_along(first: Ensemble, second: Ensemble, directions: Sloppiness | None) -> pd.DataFrame:
     if first.species != second.species or not np.array_equal(first.network.signs, second.network.signs):
         raise InputError("These ensembles have different species or links. Compare ensembles of one network.")
-    kinds = {"parameter": (first.network.parameter_names(), first.parameters, second.parameters)}
+    shared = [name for name in first.parameter_names if name in set(second.parameter_names)]
+    if unshared := sorted({*first.model.own} ^ {*second.model.own}):
+        log.warning(f"Only one of the two models has {joined(unshared)}, which cannot be compared.")
+    kinds = {"parameter": (shared, first.to_frame()[shared].to_numpy(), second.to_frame()[shared].to_numpy())}
     if first.equilibrium is not None and second.equilibrium is not None:
         kinds["equilibrium"] = (list(first.species), first.equilibrium, second.equilibrium)
     if directions is not None:

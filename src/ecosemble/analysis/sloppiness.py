@@ -13,13 +13,18 @@ from ecosemble.numerics.kernels import Floats
 from ecosemble.sampling.ensemble import Ensemble
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Sloppiness:
     """Eigenparameters, stiffest first. Each row of `exponents` is scaled so that its largest entry is 1."""
 
     parameter_names: list[str]
     eigenvalues: Floats
     exponents: Floats
+
+    def __repr__(self) -> str:
+        return (
+            f"<Sloppiness of {len(self.eigenvalues)} parameters. The stiffest combination: {self.formula(0)}>"
+        )
 
     def formula(self, index: int, *, smallest: float = 0.2, most: int = 6) -> str:
         """For example 'r[Turf algae] · r[Macroalgae]^-0.6'.
@@ -38,9 +43,21 @@ class Sloppiness:
 
 
 def sloppiness(ensemble: Ensemble) -> Sloppiness:
-    """Only sizes enter, so a growth rate that takes both signs is analysed without its sign.
+    """The combinations of parameters that the evidence pins down, stiffest first.
 
-    A link that is absent from some members has no logarithm, and is left out.
+    Only sizes enter, so a growth rate that takes both signs is analysed without its sign. A parameter that is
+    fixed, or that is 0 in some members, is left out.
+
+    Parameters
+    ----------
+    ensemble : of any model, with more members than parameters.
+
+    Examples
+    --------
+    >>> import ecosemble
+    >>> ensemble = ecosemble.sample(ecosemble.Network(["Fox", "Hare"], [[-1, 1], [-1, -1]]), 500)
+    >>> len(sloppiness(ensemble).eigenvalues)
+    6
     """
     parameters = ensemble.parameters
     varying = (np.ptp(parameters, axis=0) > 0) & (parameters != 0).all(axis=0)
@@ -52,4 +69,4 @@ def sloppiness(ensemble: Ensemble) -> Sloppiness:
     variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(np.log(abs(parameters[:, varying])), rowvar=False)))
     exponents = np.zeros((len(variances), len(varying)))
     exponents[:, varying] = (axes / axes[abs(axes).argmax(axis=0), np.arange(len(axes))]).T
-    return Sloppiness(ensemble.network.parameter_names(), 1 / variances, exponents)
+    return Sloppiness(ensemble.parameter_names, 1 / variances, exponents)

@@ -7,7 +7,8 @@ from ecosemble.errors import SamplingError
 from ecosemble.io.hdf5 import check_replaceable
 from ecosemble.priors.box import DEFAULT_GROWTH
 from ecosemble.sampling.ensemble_file import FORMAT_VERSION, KIND, save_ensemble
-from ecosemble.sampling.sample import DEFAULT_SIZE, SAMPLERS, sample
+from ecosemble.sampling.interface import sample
+from ecosemble.sampling.sample import DEFAULT_SIZE
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--size", type=count, default=DEFAULT_SIZE, metavar="M", help="models to draw (default: %(default)s)")
     add(
         "--sampler",
-        choices=["auto", *SAMPLERS],
+        choices=["auto", "rejection", "smc", "gibbs"],
         default="auto",
         help="auto (the default) picks from a pilot run",
     )
@@ -28,6 +29,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=DEFAULT_GROWTH,
         metavar=("LOW", "HIGH"),
         help="the range of the uniform prior on growth rates (default: %(default)s)",
+    )
+    add(
+        "--presence",
+        type=float,
+        metavar="P",
+        help="the chance that each uncertain link exists (default: they all do)",
     )
     add_seed(parser)
     add_threads(parser)
@@ -48,6 +55,7 @@ def run(options: argparse.Namespace) -> None:
             options.size,
             sampler=options.sampler,
             growth=options.growth,
+            presence=options.presence,
             seed=options.seed,
             threads=options.threads,
             max_evaluations=options.max_evaluations,

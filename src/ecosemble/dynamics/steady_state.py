@@ -1,27 +1,29 @@
-"""The equilibrium of any member with some of its species absent, and its stability.
+"""The equilibrium of a member of a nonlinear model, with some of its species absent, and its stability.
 
-Lotka-Volterra and Gompertz have one equilibrium, from a linear system. Other forms can have several, or
-none with every species. Theirs is the one that the dynamics approach from abundances of 1, followed by
-implicit Euler steps that lengthen until they are Newton's method (pseudo-transient continuation). Unlike
-`find_root`, this also tells how far a member is from coexistence, which guides a sampler there.
+Such a model can have several equilibria, or none with every species. Its own is the one that the dynamics
+approach from abundances of 1, followed by implicit Euler steps that lengthen until they are Newton's method
+(pseudo-transient continuation).
+
+There are two other root finders, because each answers another question. This one also tells how far a member
+is from coexistence, which guides a sampler there. That of papers/diversity_stability looks for any positive
+root, stable or not, as its paper does. That of `fit` starts next to its root, and shares one pass over the
+links between the rates, the slopes and the gradient.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ecosemble.dynamics.member import Member
-from ecosemble.dynamics.models.kinds import GOMPERTZ, LOTKA_VOLTERRA, USER, Form
+from ecosemble.dynamics.models.kind import ModelKind
 from ecosemble.network.network import Network
-from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, inner_kernel
 from ecosemble.numerics.linear import lu_factor, lu_solve, span
 from ecosemble.numerics.spectrum import SpectrumWork, is_stable, real_parts, spectrum_work
 
 # A population that the dynamics take beyond these is lost, or has exploded.
 FLOOR, CEILING = 1e-12, 1e12
 
-_LARGEST_LOG = 500.0  # of a Gompertz equilibrium: floating point ends soon after
 _RESIDUAL = 1e-10
 _STARVING = 1e-9  # a species lost more slowly than this has no food, which is no guide to a better model
 _MOST_STEPS = 200
@@ -42,55 +44,22 @@ class SteadyWork(NamedTuple):
     group_starts: Ints
 
 
-def feedback_order(network: Network, form: Form) -> tuple[Ints, Ints]:
-    """The species group by group, and where each group starts. A user's function may link any of them."""
-    groups = [np.arange(network.size)] if form.code == USER else network.feedback_groups()
-    return np.concatenate(groups), np.cumsum([0, *map(len, groups)])
-
-
-def steady_work(grouped: Ints, group_starts: Ints) -> SteadyWork:
-    size = len(grouped)
+def steady_work(network: Network, kind: ModelKind) -> SteadyWork:
+    groups = [np.arange(network.size)] if kind.load_function else network.feedback_groups()
+    size, grouped, group_starts = network.size, np.concatenate(groups), np.cumsum([0, *map(len, groups)])
     vectors, matrices, pivots = np.zeros((2, size)), np.zeros((2, size, size)), np.zeros(size, np.int64)
     return SteadyWork(*vectors, *matrices, pivots, spectrum_work(size), grouped, group_starts)  # type: ignore[call-arg]
 
 
-@lean_kernel
+@inner_kernel
 def settle(member: Member, work: SteadyWork, abundance: Floats) -> float:
-    """Fill `abundance`, with 0 for the species that the member holds. Lotka-Volterra's can be negative.
+    """Fill `abundance`, with 0 for the species that the member holds.
 
-    Returns how fast the species that are lost decline, summed: 0 if none is. Returns infinity if there is no
-    equilibrium, or if its determinant rules out stability.
+    Returns how fast the species that are lost decline, summed: 0 if none is, and infinity with no
+    equilibrium.
     """
     for i in range(abundance.size):
         abundance[i] = 0.0 if member.held[i] else 1.0
-    if member.layout.form == LOTKA_VOLTERRA or member.layout.form == GOMPERTZ:
-        return _solve_linear(member, work, abundance)
-    return _follow(member, work, abundance)
-
-
-@inline_kernel
-def _solve_linear(member: Member, work: SteadyWork, abundance: Floats) -> float:
-    factors, index, size = work.factors, member.layout.link_index, abundance.size
-    factors[:, :] = 0.0
-    for k in range(len(index)):
-        if not (member.held[index[k, 0]] or member.held[index[k, 1]]):
-            factors[index[k, 0], index[k, 1]] = -member.parameters[size + k]
-    for i in range(size):
-        abundance[i] *= member.parameters[i]
-        factors[i, i] += member.held[i]
-    if not lu_factor(factors, work.pivots) > 0.0:
-        return np.inf
-    lu_solve(factors, work.pivots, abundance)
-    if member.layout.form == GOMPERTZ:
-        for i in range(size):
-            if not abs(abundance[i]) < _LARGEST_LOG:
-                return np.inf
-            abundance[i] = math.exp(abundance[i])
-    return 0.0
-
-
-@inline_kernel
-def _follow(member: Member, work: SteadyWork, abundance: Floats) -> float:
     rates, step, moved = work.imbalance, _FIRST_STEP, True
     for _ in range(_MOST_STEPS):
         if moved:
@@ -139,7 +108,7 @@ def _implicit_step(work: SteadyWork, abundance: Floats, step: float) -> bool:
     return True
 
 
-@lean_kernel
+@inner_kernel
 def instability_beyond(
     member: Member, work: SteadyWork, abundance: Floats, level: float, measure: bool
 ) -> float:

@@ -1,111 +1,195 @@
-"""The target of Lotka-Volterra models with a feasible and stable equilibrium."""
+"""Some species coexist: they have an equilibrium within limits, and it is stable."""
 
-from functools import cached_property
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
-from ecosemble.dynamics.equilibrium import (
-    EquilibriumWork,
-    Wiring,
-    equilibria,
-    equilibrium_work,
-    instability,
-    solve_equilibrium,
-    stable_below,
-    wiring_of,
-)
-from ecosemble.errors import SamplingError
+from ecosemble.dynamics.member import new_member
+from ecosemble.dynamics.steady_state import steady_work
+from ecosemble.errors import InputError, SamplingError
+from ecosemble.evidence import equilibrium_tests as tests
+from ecosemble.evidence.constraints import Constraints, Limits, checked_among, ranges_in_words
+from ecosemble.evidence.kind import Evidence, EvidenceKind, Known, Setting, Stage
+from ecosemble.evidence.reach import check_reach, web_and_ranges
+from ecosemble.io.yaml_files import Settings
+from ecosemble.network.names import listed, mask
 from ecosemble.network.network import Network
-from ecosemble.numerics.kernels import Floats, inline_kernel
-from ecosemble.priors.box import Prior
-from ecosemble.sampling.screen import Screen, plan_screen
+from ecosemble.network.parts import parameters_among, web_among
+from ecosemble.numerics.kernels import Bools, Floats
+from ecosemble.priors.box import reach_of
 
 
-@inline_kernel
-def worst_violation(abundance: Floats, lower: Floats, upper: Floats) -> float:
-    """How far the worst species lies outside its limits: negative if all are inside."""
-    worst = -np.inf
-    for i in range(abundance.size):
-        if not abs(abundance[i]) < np.inf:
-            return np.inf
-        worst = max(worst, lower[i] - abundance[i], abundance[i] - upper[i])
-    return worst
+@dataclass(frozen=True)
+class Coexistence(Evidence):
+    order = 10
 
+    present: Bools
+    limits: Limits | None  # on the equilibrium of the whole network. Without any, it need not be positive
+    stable: bool = True
+    label: str = "the web"
+    further_words: tuple[str, ...] = ()
 
-class CoexistenceJudge(NamedTuple):
-    wiring: Wiring
-    lower: Floats
-    upper: Floats
-    work: EquilibriumWork
-
-    def accepts(self, parameters: Floats) -> bool:
-        return (
-            solve_equilibrium(self.wiring, parameters, self.work) > 0.0
-            and worst_violation(self.work.abundance, self.lower, self.upper) < 0.0
-            and stable_below(self.wiring, parameters, self.work, 0.0)
+    @property
+    def limited(self) -> bool:
+        return self.limits is not None and bool(
+            self.limits.lower.any() or np.isfinite(self.limits.upper).any()
         )
 
-    def discrepancy(self, parameters: Floats, threshold: float) -> float:
-        """Equations 7 to 9 of Vollert et al. 2024: summed infeasibility plus summed instability."""
-        if solve_equilibrium(self.wiring, parameters, self.work) == 0.0:
-            return np.inf
-        missed = 0.0
-        for i, abundance in enumerate(self.work.abundance):
-            if not abs(abundance) < np.inf:
-                return np.inf
-            missed += max(self.lower[i] - abundance, abundance - self.upper[i], 0.0)
-        if missed > threshold:
-            return missed
-        if missed == 0.0 and stable_below(self.wiring, parameters, self.work, 0.0):
-            return 0.0
-        if threshold == 0.0:
-            return np.inf
-        # An eigenvalue of exactly 0 adds nothing to the sum, yet is not stable.
-        return max(missed + instability(self.wiring, parameters, self.work)[1], 1e-300)
+    def words(self) -> list[str]:
+        subject = self.label[0].upper() + self.label[1:]
+        return [f"{subject} has a stable equilibrium with all of its species.", *self.further_words]
+
+    def adjectives(self) -> list[str]:
+        parts = {
+            "feasible": self.limits is not None,
+            "equilibrium-bounded": self.limited,
+            "stable": self.stable,
+        }
+        return [word for word, holds in parts.items() if holds]
+
+    def absences(self) -> Bools:
+        return ~self.present
+
+    def stages(self, setting: Setting) -> list[Stage]:
+        network, model, equilibrium = setting.network, setting.model, setting.equilibrium(self.present)
+        feasibility: tuple[object, ...]
+        stability: tuple[object, ...]
+        if model.linear_in:
+            web, places = self.linear_web(network), parameters_among(network, self.present)
+            values, logarithmic = np.zeros(len(places)), model.linear_in != "abundance"
+            feasibility = tests.LinearFeasibility(web, places, values, logarithmic, self.stable, equilibrium)
+            stability = tests.LinearStability(web, values)
+        else:
+            member, work = new_member(network, model, ~self.present), steady_work(network, model)
+            feasibility = tests.Feasibility(member, work, *self._bounds(), equilibrium)
+            stability = tests.Stability(member, work, equilibrium)
+        states = dict.fromkeys(
+            ["equilibrium", "today"] if (self.present == setting.today).all() else [], equilibrium
+        )
+        wanted, summed = (
+            "within its limits" if self.limited else "with all of its species",
+            model.linear_in == "abundance",
+        )
+        return [
+            Stage(
+                feasibility,
+                f"{self.label} never had an equilibrium {wanted}",
+                cheap=True,
+                summed=summed,
+                states=states,
+            ),
+            Stage(stability, f"{self.label} was never stable", cheap=True, summed=summed),
+        ][: 1 + self.stable]
+
+    def linear_web(self, network: Network) -> tests.LinearWeb:
+        return tests.linear_web(
+            web_among(network, self.present), *(side[self.present] for side in self._bounds())
+        )
+
+    def _bounds(self) -> Limits:
+        return self.limits or Limits(np.full(self.present.size, -np.inf), np.full(self.present.size, np.inf))
+
+    def check(self, setting: Setting) -> None:
+        network, model, size = setting.network, setting.model, setting.network.size
+        if model.needs_positive_growth and setting.prior.transform is None:
+            declining = self.present & (reach_of(setting.prior.box)[1][:size] <= 0)
+            if declining.any():
+                raise InputError(
+                    f"priors: in {model.title}, growth is the fastest that a species can grow when well "
+                    f"fed, so {listed(network, declining)} cannot persist with a growth of 0 or less. Allow "
+                    "more, and for a species that needs food set baseline: 0."
+                )
+        if setting.plain_lotka_volterra and self.limits is not None:
+            check_reach(
+                setting,
+                self.present,
+                self.limits,
+                Limits(*np.zeros((2, size))),
+                f"be at an equilibrium in {self.label}",
+            )
+            if self.stable and (obstacle := _obstacle(*web_and_ranges(setting, self.present))):
+                raise SamplingError(f"No model of {self.label} is feasible and stable: {obstacle}")
 
 
-class Coexistence:
-    """Every species has an equilibrium between its limits (by default, above 0), and it is stable."""
+def _obstacle(web: Network, low: Floats, high: Floats) -> str:
+    """What the signs alone rule out."""
+    names, signs = web.species, web.signs
+    for i, name in enumerate(names):
+        if low[i] >= 0 and not (signs[i] < 0).any():
+            return f"nothing limits '{name}'. Give it self-limitation (-1 on the diagonal) or an enemy."
+        if high[i] <= 0 and not (signs[i] > 0).any():
+            return f"nothing sustains '{name}'. Allow a positive growth rate, or give it a resource."
+    for group in web.feedback_groups():
+        if not (signs[group, group] < 0).any():
+            members = ", ".join(f"'{names[i]}'" for i in group)
+            return f"stability needs self-limitation (-1 on the diagonal) for at least one of {members}."
+    if np.linalg.matrix_rank(signs * np.random.default_rng(0).uniform(1, 2, signs.shape)) < web.size:
+        return "its interaction matrix is singular at any strengths. Give more species self-limitation."
+    return ""
 
-    goal = "feasible and stable"
 
-    def __init__(
-        self, network: Network, prior: Prior, lower: Floats | None = None, upper: Floats | None = None
-    ) -> None:
-        self.network, self.prior = network, prior
-        self.lower = np.zeros(network.size) if lower is None else np.maximum(lower, 0.0)
-        self.upper = np.full(network.size, np.inf) if upper is None else np.array(upper, float)
-        self.wiring = wiring_of(network)
-        # Real webs lose far less than one and a half orders of magnitude per species.
-        self.rarest = max(10.0 ** -(15 + 1.5 * network.size), 1e-250)
-        obstacle = self._obstacle()
-        if obstacle:
-            raise SamplingError(f"No model of this network is {self.goal}: {obstacle}")
+def coexistence_of(network: Network, present: Bools, place: str = "") -> Coexistence:
+    if not present.any():
+        raise InputError(f"{place}: this leaves no species. Keep at least one.")
+    positive = Limits(np.zeros(network.size), np.full(network.size, np.inf))
+    return Coexistence(present, positive, label=_label(network, present, "the web"))
 
-    @cached_property
-    def screen(self) -> Screen | None:
-        return plan_screen(self.network, self.prior)
 
-    def judge(self) -> CoexistenceJudge:
-        return CoexistenceJudge(self.wiring, self.lower, self.upper, equilibrium_work(self.network.size))
+def _label(network: Network, present: Bools, noun: str) -> str:
+    if present.all():
+        return noun if "today" in noun else "the whole web"
+    if present.sum() < (~present).sum():
+        return f"{noun} of {listed(network, present)}"
+    return f"{noun} without {listed(network, ~present)}"
 
-    def outcomes(self, parameters: Floats, threads: int | None) -> Floats:
-        return equilibria(self.network, parameters, threads)
 
-    def _obstacle(self) -> str:
-        """What the signs alone rule out, found before any sampling."""
-        names, signs = self.network.species, self.network.signs
-        for i, name in enumerate(names):
-            if self.prior.low[i] >= 0 and not (signs[i] < 0).any():
-                return f"nothing limits '{name}'. Give it self-limitation (-1 on the diagonal) or an enemy."
-            if self.prior.high[i] <= 0 and not (signs[i] > 0).any():
-                return f"nothing sustains '{name}'. Allow a positive growth rate, or give it a resource."
-        for group in self.network.feedback_groups():
-            if not (signs[group, group] < 0).any():
-                members = ", ".join(f"'{names[i]}'" for i in group)
-                return f"stability needs self-limitation (-1 on the diagonal) for at least one of {members}."
-        generic = signs * np.random.default_rng(0).uniform(1, 2, signs.shape)
-        if np.linalg.matrix_rank(generic) < self.network.size:
-            return "its interaction matrix is singular at any strengths. Give more species self-limitation."
-        return ""
+def _read(known: Known) -> list[Evidence]:
+    given, network, today = known.given, known.network, known.today
+    found: list[Evidence] = []
+    if given.get("coexist", True):
+        ranges = given.get("equilibrium")
+        try:
+            limits = checked_among(Constraints(positive=True, equilibrium=ranges), network, today).equilibrium
+        except InputError as error:
+            raise InputError(f"known.{error}") from None
+        label = _label(network, today, "today's web")
+        found.append(
+            Coexistence(today, limits, True, label, tuple(ranges_in_words("At equilibrium", ranges)))
+        )
+    elif "equilibrium" in given or not {"abundance", "rates"} & given.keys():
+        raise InputError(
+            "known.coexist: without an equilibrium, today's populations must come from limits on abundance "
+            "or rates over a period. Give those and no equilibrium, or leave coexist out."
+        )
+    for number, entry in enumerate(given.get("subwebs", [])):
+        place = f"known.subwebs.{number}"
+        found.append(coexistence_of(network, _subweb(network, entry, today, place), place))
+    return found
+
+
+def _subweb(network: Network, entry: Settings, today: Bools, place: str) -> Bools:
+    added, removed, only = (
+        mask(network, entry.get(key, []), f"{place}.{key}") for key in ("with", "without", "only")
+    )
+    if (only.any() and len(entry) > 1) or (added & removed).any():
+        raise InputError(f"{place}: these keys contradict each other. Use only, or else with and without.")
+    return only if only.any() else (today | added) & ~removed
+
+
+def _schemas() -> Settings:
+    web = {
+        "description": "A web is today's with or without some species, or has only those named.",
+        "type": "object",
+        "additionalProperties": False,
+        "minProperties": 1,
+        "properties": {key: {"$ref": "#/$defs/names"} for key in ("with", "without", "only")},
+    }
+    description = "List up to 200 webs, such as - without: [Fox]."
+    return {
+        "coexist": {"description": "Write true or false.", "type": "boolean"},
+        "equilibrium": {"$ref": "#/$defs/limits"},
+        "subwebs": {"description": description, "type": "array", "maxItems": 200, "items": web},
+    }
+
+
+KIND = EvidenceKind("coexistence", _schemas, _read)

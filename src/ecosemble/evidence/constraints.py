@@ -12,9 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ecosemble.errors import InputError, suggestion
-from ecosemble.io.table import name_key
+from ecosemble.errors import InputError
+from ecosemble.network.names import listed, mask, species_index
 from ecosemble.network.network import Network
+from ecosemble.network.parts import web_among
 
 Pair = Sequence[float | None]
 # One (low, high) for all species, or one for each species named. None leaves a side open.
@@ -30,13 +31,27 @@ class Constraints:
     Ranges are one `(low, high)` for all species, or a mapping from names to such pairs. `None`, or a species
     left out, is open. With `abundance` or `rates`, the initial populations become parameters, uniform on
     `initial` or else on `abundance`.
+
+    Parameters
+    ----------
+    positive : whether the equilibrium must be above 0.
+    equilibrium : ranges for the equilibrium, which must then be positive too.
+    stable : whether the equilibrium must be locally stable.
+    abundance, rates : ranges for the populations, and for their per-capita rates, throughout the period.
+    period : how long those limits hold.
+    initial : ranges for the populations at the start of the period.
+
+    Examples
+    --------
+    >>> Constraints(abundance={"Fox": (1, 10), "Hare": (5, 200)}, rates=(-2, 2), period=1).on_trajectories
+    True
     """
 
-    positive: bool = False  # the equilibrium is above 0
-    equilibrium: Ranges | None = None  # it is positive and within these ranges
-    stable: bool = False  # it is locally stable
-    abundance: Ranges | None = None  # throughout the period
-    rates: Ranges | None = None  # per capita and per unit of time, throughout the period
+    positive: bool = False
+    equilibrium: Ranges | None = None
+    stable: bool = False
+    abundance: Ranges | None = None
+    rates: Ranges | None = None
     period: float | None = None
     initial: Ranges | None = None
 
@@ -94,14 +109,40 @@ def check_constraints(constraints: Constraints, network: Network) -> CheckedCons
     return checked
 
 
-def species_index(network: Network, name: str, place: str) -> int:
-    """Case and spacing do not count, unless two species differ in nothing else."""
-    if name in network.species:
-        return network.species.index(name)
-    keys = [name_key(known) for known in network.species]
-    if name_key(str(name)) not in keys:
-        raise InputError(f"{place}: there is no species '{name}'. {suggestion(str(name), network.species)}")
-    return keys.index(name_key(str(name)))
+def checked_among(constraints: Constraints, network: Network, today: NDArray[np.bool_]) -> CheckedConstraints:
+    """Of today's web, laid out for the whole network. The other species start at 0 and are not limited."""
+    for part in ("equilibrium", "initial", "abundance", "rates"):
+        named = getattr(constraints, part)
+        missing = mask(network, named if isinstance(named, Mapping) else [], part) & ~today
+        if missing.any():
+            raise InputError(f"{part}: today's web lacks {listed(network, missing)}. Leave that limit out.")
+    limits = check_constraints(constraints, web_among(network, today))
+
+    def spread(known: Limits, lower: float, upper: float) -> Limits:
+        whole = Limits(np.full(today.size, lower), np.full(today.size, upper))
+        whole.lower[today], whole.upper[today] = known
+        return whole
+
+    return limits._replace(
+        equilibrium=limits.equilibrium and spread(limits.equilibrium, 0.0, np.inf),
+        abundance=spread(limits.abundance, 0.0, np.inf),
+        rates=spread(limits.rates, -np.inf, np.inf),
+        initial=spread(limits.initial, 0.0, 0.0),
+    )
+
+
+def ranges_in_words(opening: str, ranges: Ranges | None) -> list[str]:
+    if not ranges:
+        return []
+    pairs = ranges.items() if isinstance(ranges, Mapping) else [("every species", ranges)]
+    return [f"{opening}: {'; '.join(f'{name} {pair_in_words(pair)}' for name, pair in pairs)}."]
+
+
+def pair_in_words(pair: Pair | None) -> str:
+    low, high = (None, None) if pair is None else pair
+    if low is None:
+        return "of any size" if high is None else f"below {high:g}"
+    return f"above {low:g}" if high is None else f"from {low:g} to {high:g}"
 
 
 def limits_of(

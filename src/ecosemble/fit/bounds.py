@@ -1,4 +1,8 @@
-"""The ranges of the parameters. The truth is drawn uniformly from them, and every fit stays within them."""
+"""The ranges of the parameters. The truth is drawn uniformly from them, and every fit stays within them.
+
+These are ranges by kind of parameter, as `fit`'s options give them, and not a `Box`: its sampler moves in
+probits, where no link comes and goes and no gain is capped.
+"""
 
 import math
 from dataclasses import dataclass

@@ -1,6 +1,7 @@
 """The steady-state shortcut: a stable root by Newton's method, in place of 2,000 time units of integration.
 
 A stable root need not be the state that the dynamics reach, so `simulation.py` checks what is reported.
+dynamics/steady_state.py says why this root finder is apart from that one.
 """
 
 import math

@@ -1,5 +1,7 @@
 """The part of a network that some of its species make up."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,7 +11,8 @@ from ecosemble.network.network import Network
 def web_among(network: Network, present: NDArray[np.bool_]) -> Network:
     kept = np.ix_(present, present)
     species = [name for name, there in zip(network.species, present, strict=True) if there]
-    return Network(species, **{name: matrix[kept] for name, matrix in network.matrices().items()})
+    matrices: dict[str, Any] = {name: matrix[kept] for name, matrix in network.matrices().items()}
+    return Network(species, **matrices)
 
 
 def parameters_among(network: Network, present: NDArray[np.bool_]) -> NDArray[np.int64]:

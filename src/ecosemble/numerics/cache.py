@@ -117,6 +117,7 @@ def _or_nothing(step: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
 def _named_tuples(arguments: Iterable[Any]) -> Iterator[type]:
     """The classes among these numba types: their methods are compiled into the kernel."""
     for argument in arguments:
+        argument = getattr(argument, "packed", argument)  # The data of a callback.
         if isinstance(argument, types.BaseNamedTuple):
             yield argument.instance_class
         if isinstance(argument, types.BaseTuple):

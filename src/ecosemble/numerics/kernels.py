@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 from numba.core import types
-from numba.extending import overload_method
+from numba.extending import overload_method, register_jitable
 from numpy.typing import NDArray
 
 from ecosemble.numerics.cache import attach_cache, warn_of_changed_numba
@@ -40,8 +40,18 @@ def inline_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False, forceinline=True)
 
 
+def inner_kernel(function: Function) -> Function:
+    """A lean kernel that only other kernels call. It compiles faster, having no wrapper for Python."""
+    return register_jitable(**options_with(_nrt=False))(function)  # type: ignore[no-any-return]
+
+
+def entry_kernel(function: Callable[..., Any]) -> Any:
+    """A lean kernel that is called only through its address. See callbacks.py."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=False)
+
+
 def _compile(function: Function, **options: Any) -> Function:
-    dispatcher: Any = numba.njit(nogil=True, **options_with(no_cfunc_wrapper=True, **options))(function)
+    dispatcher: Any = numba.njit(nogil=True, **options_with(**{"no_cfunc_wrapper": True} | options))(function)
     if not numba.config.DISABLE_JIT:
         attach_cache(dispatcher, function)
     return dispatcher

@@ -1,15 +1,15 @@
-"""Independent uniform priors."""
+"""The box of coordinates in which every sampler moves."""
 
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ecosemble.errors import InputError
 from ecosemble.network.network import Network
-from ecosemble.numerics.kernels import Floats, inline_kernel
-from ecosemble.numerics.streams import Stream, uniform
+from ecosemble.numerics.kernels import Floats, Ints
 
 # The priors of Baker, Gordon & Bode 2017.
 DEFAULT_GROWTH = (0.0, 5.0)
@@ -18,16 +18,46 @@ DEFAULT_STRENGTH = (0.0, 1.0)
 _LARGEST_BOUND = 1e12
 
 
-class Prior(NamedTuple):
-    """The box that holds a model's parameter vector."""
+class Box(NamedTuple):
+    """Uniform coordinates. One may also be 0, and a gain may be capped by the matching loss."""
 
     low: Floats
     high: Floats
+    presence: Floats  # the chance that the coordinate is not 0
+    partner: Ints  # a capped gain's loss, and that loss's gain; else -1
+    share: Floats  # the cap of such a pair
 
 
-def network_prior(
+def plain_box(low: ArrayLike, high: ArrayLike) -> Box:
+    size = np.size(low)
+    return Box(np.array(low, float), np.array(high, float), np.ones(size), np.full(size, -1), np.ones(size))
+
+
+def is_plain(box: Box) -> bool:
+    return bool((box.presence == 1).all() and (box.partner < 0).all())
+
+
+def extended(box: Box, low: Floats, high: Floats) -> Box:
+    """With further plain coordinates at its end."""
+    return Box(*(np.append(ours, more) for ours, more in zip(box, plain_box(low, high), strict=True)))
+
+
+def part_of(box: Box, places: Ints) -> Box:
+    """Some of the coordinates, without their caps."""
+    return plain_box(box.low[places], box.high[places])._replace(presence=box.presence[places])
+
+
+def reach_of(box: Box) -> tuple[Floats, Floats]:
+    """The least and the most that each coordinate can be."""
+    optional = box.presence < 1
+    return np.where(optional, box.low.clip(max=0), box.low), np.where(
+        optional, box.high.clip(min=0), box.high
+    )
+
+
+def network_box(
     network: Network, growth: Sequence[float] = DEFAULT_GROWTH, strength: Sequence[float] = DEFAULT_STRENGTH
-) -> Prior:
+) -> Box:
     """Links have the network's signs, and sizes in `strength` unless they have a range of their own."""
     _check_range("growth", growth)
     _check_range("strength", strength)
@@ -39,7 +69,7 @@ def network_prior(
     own = network.sizes[present]
     signed = network.signs[present][:, None] * np.where(np.isnan(own), strength, own)
     bounds = np.vstack([np.tile(np.array(growth, float), (network.size, 1)), signed])
-    return Prior(bounds.min(axis=1), bounds.max(axis=1))
+    return plain_box(bounds.min(axis=1), bounds.max(axis=1))
 
 
 def _check_range(name: str, bounds: Sequence[float]) -> None:
@@ -51,13 +81,3 @@ def _check_range(name: str, bounds: Sequence[float]) -> None:
         raise InputError(
             f"The {name} range runs from {bounds[0]:g} down to {bounds[1]:g}. Give LOW before HIGH."
         )
-
-
-def draw_from_prior(prior: Prior, count: int, rng: np.random.Generator) -> Floats:
-    return rng.uniform(prior.low, prior.high, (count, prior.low.size))
-
-
-@inline_kernel
-def draw_one(prior: Prior, stream: Stream, parameters: Floats) -> None:
-    for k in range(parameters.size):
-        parameters[k] = prior.low[k] + uniform(stream) * (prior.high[k] - prior.low[k])

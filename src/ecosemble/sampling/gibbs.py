@@ -1,9 +1,10 @@
-"""The row-wise Gibbs population sampler.
+"""The population driver, which users know as the `gibbs` sampler.
 
-The feasible and stable set can have separate parts, so no chain starts from a hand-made point. Populations
-from the prior reach the set through nested levels: first the slack on the abundances falls to 0, then the
-bound on the leading eigenvalue. The product of the surviving shares estimates the acceptance rate. Every
-particle then runs on as a chain, and the ensemble is recorded along the chains.
+The target can have separate parts, so no chain starts from a hand-made point. Populations from the prior
+reach it through nested levels, one stage after another: a constraint's by quantiles (subset simulation), and
+a likelihood's by tempering. The product of the mean weights estimates the acceptance rate, which with a
+likelihood is the marginal likelihood. Every particle then runs on as a chain, and the ensemble is recorded
+along the chains.
 """
 
 import math
@@ -13,38 +14,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecosemble.errors import BudgetError
-from ecosemble.evidence.coexistence import Coexistence
-from ecosemble.io.resuming import clock, resumable
+from ecosemble.io.resuming import Checkpoint, clock, resumable
 from ecosemble.numerics.kernels import Floats
 from ecosemble.progress import progress_bar
 from ecosemble.sampling.diagnostics import diagnose
-from ecosemble.sampling.gibbs_population import Populations
-from ecosemble.sampling.target import Draws, evenly_spaced, rate_from_replicates
+from ecosemble.sampling.draws import Draws, evenly_spaced, rate_from_replicates
+from ecosemble.sampling.moves.choice import moves_for
+from ecosemble.sampling.moves.kind import Moves
+from ecosemble.sampling.population import REPLICATES, Populations
+from ecosemble.sampling.target import Target
 
-REPLICATES = 8
-KEPT_SHARE = 0.3
-DEFAULT_BUDGET = 10**9
-
-_PARTICLES = (250, 1250)  # the fewest and the most in a replicate
 _RECORDS_PER_CHAIN = 10
-# How correlated a quantity may stay with its value before the moves: at a level, and before recording.
-_LEVEL_CORRELATION = 0.5
-_FINAL_CORRELATION = 0.15
-_RECORDS_PER_MIXING_TIME = 6
-# Slices take over once a sweep of row moves needs this many tests. A sweep of slices is dear, and moves most
-# quantities far, so they carry fewer particles, and wait less for the slowest quantity at each level.
-_TESTS_BEFORE_SLICING = 3
-_FEWEST_SLICED_PARTICLES = 50
-_SLICED_LEVEL_CORRELATION = 0.8
-_SLICED_FINAL_CORRELATION = 0.25
+_REPEATED_SHARE = 0.01  # of the records, which may be the same as the one before
+# A search has stalled when this many levels together tighten it by less than this factor.
+_STALL_LEVELS, _STALL_FACTOR = 6, 0.99
 
 
 class Level(NamedTuple):
     """How the populations stood after the moves at one level."""
 
-    shift: Floats  # of each particle; infinite until the slack is gone
+    stage: int
+    looseness: Floats
     rates: Floats  # of each replicate
+    particles: int  # in all
     sweeps: int
     evaluations: int  # so far
     seconds: float
@@ -54,119 +46,110 @@ class Level(NamedTuple):
 class _Descent:
     populations: Populations
     history: list[Level] = field(default_factory=list)
-    arrived: bool = False
 
 
 def sample_by_gibbs(
-    target: Coexistence,
+    target: Target,
     size: int,
     seed: int,
     threads: int | None = None,
     max_evaluations: int | None = None,
     particles: int | None = None,
-    always_slice: bool = False,
+    moves: Moves | None = None,
     on_level: Callable[[Level], object] = lambda _: None,
 ) -> Draws:
-    """An evaluation is one parameter set judged: a sweep, or each test of stability within one.
+    """An evaluation is one parameter set judged.
 
     `on_level` is shown every level, those before a checkpoint too.
     """
-    began = clock()
-    budget = max_evaluations or DEFAULT_BUDGET
-    wanted = size // (REPLICATES * _RECORDS_PER_CHAIN)
-    sliced_particles = particles or max(wanted, _FEWEST_SLICED_PARTICLES)
-    particles = particles or int(np.clip(wanted, *_PARTICLES))
+    began, chosen = clock(), moves or moves_for(target.problem)(target)
+    budget = max_evaluations or chosen.default_budget(size)
+
+    def particles_wanted() -> int:
+        return particles or int(np.clip(size // (REPLICATES * _RECORDS_PER_CHAIN), *chosen.pace.particles))
 
     def start() -> _Descent:
-        return _Descent(Populations(target, REPLICATES, particles, seed, threads, budget))
+        return _Descent(Populations(chosen, particles_wanted(), seed, threads, budget))
 
     with resumable("gibbs", size, seed, start=start) as checkpoint:
         populations, history = checkpoint.state.populations, checkpoint.state.history
-        populations.attach(target, threads)
-        for level in history:
-            on_level(level)
-        with progress_bar("Gibbs: reaching the set", unit="levels") as bar:
-            bar.update(len(history))
-            while not checkpoint.state.arrived:
-                sweeps = _descend_a_level(checkpoint.state, sliced_particles, always_slice)
-                shift, rates = populations.levels[:, 1].copy(), populations.rates.copy()
-                history.append(Level(shift, rates, sweeps, populations.evaluations, clock() - began))
-                on_level(history[-1])
-                bar.set_postfix_str(f"{rates.mean():.1e} of the prior, {sweeps} sweeps", refresh=False)
-                bar.update()
-                checkpoint.reached()
+        populations.attach(chosen, threads)
+        _descend(checkpoint, particles_wanted, on_level, began)
 
         # Tuning has ended, so that the recorded chains are plain Markov chains.
-        chains = len(populations.scores)
+        chains, mixing = len(populations.coordinates), history[-1].sweeps
         records = math.ceil(size / chains)
-        sweeps = math.ceil(history[-1].sweeps / min(records, _RECORDS_PER_MIXING_TIME))
+        sweeps = math.ceil(mixing / min(records, chosen.pace.records_per_mixing_time))
+        while sweeps < mixing and populations.unmoved**sweeps > _REPEATED_SHARE:
+            sweeps += 1
         with progress_bar("Gibbs: recording", chains * records, "models") as bar:
             recorded = populations.run(sweeps, records, bar.update)
-    pool = recorded.reshape(-1, recorded.shape[2])
+    pool = target.parameters(recorded.reshape(-1, recorded.shape[2]), threads)
     members = evenly_spaced(size, len(pool))
-    parameters = pool[members, : target.prior.low.size]
-    seconds = clock() - began
+    parameters, seconds = pool[members], clock() - began
 
-    rate, error = rate_from_replicates(populations.rates, float(populations.relative_variances.mean()))
-    settings = {
-        "particles": chains // REPLICATES,
-        "levels": len(history),
-        "sweeps_per_member": sweeps,
-        "rows_per_test": populations.rows_per_test,
-        "slicing": int(populations.slicing),
-        "max_evaluations": budget,
-    }
-    diagnostics = diagnose(pool, REPLICATES, members, len(pool), threads)
-    replicate = members // (chains // REPLICATES * records)
+    largest = populations.log_rates.max()
+    rate, error = rate_from_replicates(
+        np.exp(populations.log_rates - largest), populations.relative_variances.mean()
+    )
+    settings = {"particles": populations.particles, "levels": len(history), "sweeps_per_member": sweeps}
+    # A marginal likelihood can be too small for floating point.
+    settings_of_likelihood = (
+        {"log_marginal_likelihood": largest + math.log(rate)} if target.has_likelihood else {}
+    )
     return Draws(
-        "gibbs", parameters, replicate, rate, error, populations.evaluations, seconds, diagnostics, settings
+        "gibbs",
+        parameters,
+        members // (populations.particles * records),
+        rate * float(np.exp(largest)),
+        error * float(np.exp(largest)),
+        populations.evaluations,
+        seconds,
+        diagnose(target.diagnosed(pool, threads), REPLICATES, members, len(pool), threads),
+        {**settings, **chosen.settings(), **settings_of_likelihood, "max_evaluations": budget},
     )
 
 
-def _descend_a_level(descent: _Descent, sliced_particles: int, always_slice: bool) -> int:
-    """Lower every replicate's level, and mix there. Returns the sweeps that this took."""
-    populations = descent.populations
-    sweeps = descent.history[-1].sweeps if descent.history else 1
-    for number in range(len(populations.blocks)):
-        _lower_level(populations, number)
-    if _ready_to_slice(populations, always_slice):
-        populations.begin_slicing(sliced_particles)
-        sweeps = 1
-    descent.arrived = not populations.levels.any()
-    if descent.arrived:
-        return populations.mix(2, _SLICED_FINAL_CORRELATION if populations.slicing else _FINAL_CORRELATION)
-    correlation = _SLICED_LEVEL_CORRELATION if populations.slicing else _LEVEL_CORRELATION
-    sweeps = populations.mix(max(sweeps // 2, 1), correlation)
-    populations.rescore()
-    return sweeps
+def _descend(
+    checkpoint: Checkpoint[_Descent],
+    particles: Callable[[], int],
+    on_level: Callable[[Level], object],
+    began: float,
+) -> None:
+    """Tighten the level until it is the target."""
+    populations, history = checkpoint.state.populations, checkpoint.state.history
+    moves = populations.moves
+    for level in history:
+        on_level(level)
+    with progress_bar("Gibbs: reaching the set", unit="levels") as bar:
+        bar.update(len(history))
+        while populations.looseness.any():
+            stage, pace = int(np.flatnonzero(populations.looseness)[0]), moves.pace
+            resampled = populations.lower_level(stage)
+            _check_progress(populations, history, stage)
+            moves.at_new_level(populations.looseness)
+            populations.thin(particles())
+            sweeps = history[-1].sweeps if history and pace == moves.pace else 1
+            if not populations.looseness.any():
+                sweeps = populations.mix(moves.pace.final_correlation, 2)
+            elif resampled:
+                sweeps = populations.mix(moves.pace.level_correlation, max(sweeps // 2, 1))
+            state = populations.looseness.copy(), np.exp(populations.log_rates), len(populations.coordinates)
+            history.append(Level(stage, *state, sweeps, populations.evaluations, clock() - began))
+            on_level(history[-1])
+            bar.set_postfix_str(f"{populations.rate:.1e} of the prior, {sweeps} sweeps", refresh=False)
+            bar.update()
+            checkpoint.reached()
 
 
-def _ready_to_slice(populations: Populations, always: bool) -> bool:
-    slack, shift = populations.levels.T
-    if populations.slicing or slack.any() or np.isinf(shift).any():
-        return False
-    tests = math.ceil(populations.target.network.size / populations.rows_per_test)
-    return always or tests >= _TESTS_BEFORE_SLICING
-
-
-def _lower_level(populations: Populations, number: int) -> None:
-    block = populations.blocks[number]
-    scores, level = populations.scores[block], populations.levels[block]
-    if not level.any():
-        return
-    stage = 0 if level[0, 0] > 0 else 1
-    threshold = max(float(np.sort(scores)[int(KEPT_SHARE * len(scores))]), 0.0)
-    survivors = np.flatnonzero(scores < threshold)
-    if len(survivors) == 0 or populations.rates[number] < populations.target.rarest:
-        obstacle = ("no equilibrium came inside its limits", "every feasible model was unstable")[stage]
-        raise BudgetError(
-            f"Gibbs found no {populations.target.goal} model: {obstacle}, although it searched down to a "
-            f"share of {populations.rates[number]:.0e} of the prior. The network may have none; check its "
-            "signs and the priors.",
-            populations.evaluations,
-        )
-    share = len(survivors) / len(scores)
-    populations.rates[number] *= share
-    populations.relative_variances[number] += (1 - share) / len(survivors)
-    level[:, stage] = threshold
-    populations.resample(block, survivors)
+def _check_progress(populations: Populations, history: list[Level], stage: int) -> None:
+    target, earlier = (
+        populations.moves.target,
+        [level.looseness[stage] for level in history if level.stage == stage],
+    )
+    stalled = (
+        len(earlier) >= _STALL_LEVELS
+        and populations.looseness[stage] > _STALL_FACTOR * earlier[-_STALL_LEVELS]
+    )
+    if stalled or (not target.stages[stage].likelihood and populations.rate < target.problem.rarest):
+        raise populations.blocked(stage)

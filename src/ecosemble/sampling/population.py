@@ -1,156 +1,99 @@
-"""The Gibbs population sampler for constraints that come in stages (Metropolis within Gibbs).
-
-Populations from the prior reach the target through levels that are always nested: each stage has a looseness,
-and these fall to 0 in turn. The product of the surviving shares estimates the acceptance rate. Every particle
-then runs on as a chain, and the ensemble is recorded along the chains. A `Ladder` has the stages and moves.
+"""Independent populations of Markov chains, and the level that they have reached.
 
 The replicates share their levels and their tuning, but no ancestors.
 """
 
 import math
-from collections.abc import Callable, Sequence
-from typing import Any, Protocol
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from ecosemble.errors import BudgetError
-from ecosemble.io.resuming import Checkpoint, clock, resumable
-from ecosemble.numerics.kernels import Bools, Floats, Ints
+from ecosemble.numerics.kernels import Floats
 from ecosemble.numerics.streams import Stream, generator, new_streams
 from ecosemble.numerics.threads import chunks, in_threads, resumed_map
-from ecosemble.progress import progress_bar
-from ecosemble.sampling.diagnostics import diagnose
-from ecosemble.sampling.target import Draws, Target, even_copies, evenly_spaced, rate_from_replicates
+from ecosemble.priors.draws import draw_from
+from ecosemble.sampling.draws import evenly_spaced
+from ecosemble.sampling.levels import next_temperature, next_threshold, resampled
+from ecosemble.sampling.moves.kind import Moves
 
 REPLICATES = 8
-KEPT_SHARE = 0.3
-DEFAULT_BUDGET = 10**9
-WIDEST_WINDOW = 8.0
 
-_PARTICLES = (32, 125)  # the fewest and the most in a replicate
-_RECORDS_PER_CHAIN = 10
-# How correlated a parameter may stay with its value before the moves: at a level, and before recording.
-_LEVEL_CORRELATION = 0.5
-_FINAL_CORRELATION = 0.2
-_RECORDS_PER_MIXING_TIME = 32
-_REPEATED_SHARE = 0.01  # of the records, which may be the same as the one before
-_MOST_SWEEPS = 100
-_WANTED_ACCEPTANCE = 0.4
-_PARTICLES_PER_CHUNK = 64
-
-_LOOSENESS = (1e-9, 1e18)  # the range in which a level is looked for
-_BISECTIONS = 24
 _WIDER_SEARCHES = (8, 64)  # states of each chain
-# A search has stalled when this many levels together tighten it by less than this factor.
-_STALL_LEVELS, _STALL_FACTOR = 6, 0.99
-
-
-class Ladder(Protocol):
-    """The stages of a target, and moves that keep the prior within any looseness of them."""
-
-    free: Bools  # the parameters that can vary
-    moves: int  # in a sweep. Each has a window, which is tuned by its acceptance
-
-    @property
-    def target(self) -> Target: ...
-
-    @property
-    def obstacles(self) -> Sequence[str]:
-        """For each stage, what to say if no model passes it."""
-
-    def start(self, count: int, rng: np.random.Generator) -> Floats:
-        """Draws from the prior."""
-
-    def mark(self, particles: Floats, looseness: Floats, out: Bools) -> None:
-        """Write whether each particle is within the level."""
-
-    def run(
-        self, particles: Floats, streams: Stream, looseness: Floats, windows: Floats, sweeps: int, out: Floats
-    ) -> Floats:
-        """Record each particle after each of `out.shape[1]` runs of `sweeps`. Counts moves accepted."""
-
-    def outcomes(self, parameters: Floats, threads: int | None) -> Floats: ...
+# Where the set has separate parts, correlation stops falling. Doubling the sweeps must then gain this much.
+_LEAST_GAIN = 1.05
 
 
 class BlockedError(BudgetError):
     """No model passed one of the stages."""
 
 
-class Chains:
-    """The particles of all replicates, and their level."""
+class Populations:
+    """Each replicate is a block of rows."""
 
-    def __init__(self, ladder: Ladder, particles: int, seed: int, threads: int | None, budget: int) -> None:
-        self.ladder, self.threads, self.budget = ladder, threads, budget
-        self.rng = generator(seed, "trajectory_gibbs")
-        self.parameters = ladder.start(REPLICATES * particles, self.rng)
-        self.looseness = np.full(len(ladder.obstacles), np.inf)
-        self.history: list[list[float]] = [[] for _ in ladder.obstacles]  # the loosenesses of each stage
-        self.rates, self.relative_variances = np.ones(REPLICATES), np.zeros(REPLICATES)
-        self.evaluations = self.levels = self.mixing_sweeps = 0
+    def __init__(self, moves: Moves, particles: int, seed: int, threads: int | None, budget: int) -> None:
+        self.tuning = moves.tuning
+        self.attach(moves, threads)
+        self.budget, self.evaluations, self.rng = budget, 0, generator(seed, "gibbs")
+        self.coordinates = draw_from(moves.target.box, REPLICATES * particles, self.rng)
+        self.looseness = np.full(len(moves.target.stages), np.inf)
+        # Of each replicate's estimate of the share of the prior in the level, or of the marginal likelihood.
+        self.log_rates, self.relative_variances = np.zeros(REPLICATES), np.zeros(REPLICATES)
         self.unmoved = 0.0  # the share of the particles that a sweep leaves as they were
-        self.windows = np.ones(ladder.moves)
-        self._streams = new_streams(self.rng, len(self.parameters))
+        self._streams = new_streams(self.rng, len(self.coordinates))
+
+    def attach(self, moves: Moves, threads: int | None) -> None:
+        """Give the populations what a checkpoint leaves out: kernels hold addresses."""
+        self.moves, self.threads, moves.tuning = moves, threads, self.tuning
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"ladder": None, "threads": None}
+        return vars(self) | {"moves": None, "threads": None}
 
-    def inside(self, members: Ints) -> Bools:
-        chosen, out = self.parameters[members], np.empty(len(members), bool)
-        in_threads(
-            lambda part: self.ladder.mark(chosen[part], self.looseness, out[part]),
-            chunks(len(members), 4 * _PARTICLES_PER_CHUNK),
-            self.threads,
-        )
-        self.evaluations += len(members)
-        return out
+    @property
+    def particles(self) -> int:
+        """In each replicate."""
+        return len(self.coordinates) // REPLICATES
 
-    def tighten(self, stage: int) -> Bools:
-        """Set the tightest level that keeps `KEPT_SHARE` of the particles, and say which those are."""
-        count = len(self.parameters)
-        tight, loose = _LOOSENESS[0], min(self.looseness[stage], _LOOSENESS[1])
-        self.looseness[stage] = 0.0
-        kept = self.inside(np.arange(count))
-        if _enough(kept):
-            return kept
-        # Levels are nested, so each bisection settles some particles for good.
-        open_cases = np.flatnonzero(~kept)
-        for _ in range(_BISECTIONS):
-            self.looseness[stage] = middle = math.sqrt(tight * loose)
-            passed = self.inside(open_cases)
-            trial = kept.copy()
-            trial[open_cases[passed]] = True
-            if _enough(trial):
-                loose, open_cases = middle, open_cases[passed]
-            else:
-                kept, tight, open_cases = trial, middle, open_cases[~passed]
-        self.looseness[stage] = loose
-        return self.inside(np.arange(count))
+    @property
+    def rate(self) -> float:
+        return float(np.exp(self.log_rates).mean())
 
     def lower_level(self, stage: int) -> bool:
-        """Tighten, and replace the particles left outside. Returns whether there were any.
+        """Tighten one stage, and resample. Returns whether the particles need to mix.
 
         A stage can cut deep with nothing to guide the search, as when it needs two unlikely links. If that
         empties a replicate, the survivors are looked for among many more states of its chains.
         """
-        particles, before = self.parameters, self.looseness[stage]
-        kept = self.tighten(stage)
-        for records in _WIDER_SEARCHES:
-            if not _died_out(kept):
+        count, candidates = self.particles, self.coordinates
+        for records in (*_WIDER_SEARCHES, 0):
+            looseness, weights, log_scales = self._next_level(candidates, stage)
+            if weights.any(axis=1).all():
                 break
-            self.parameters, self.looseness[stage] = particles, before
+            if not records:
+                raise self.blocked(stage, some_passed=bool(weights.any()))
             if np.isinf(self.looseness).all():
-                self.parameters = self.ladder.start(len(particles) * records, self.rng)
+                candidates = draw_from(self.moves.target.box, len(self.coordinates) * records, self.rng)
             else:
-                self.parameters = self.run(1, records)[0].reshape(-1, particles.shape[1])
-            kept = self.tighten(stage)
-        if _died_out(kept):
-            raise self.blocked(stage, some_passed=bool(kept.any()))
-        if not kept.all():
-            self._resample(kept, len(particles) // REPLICATES)
-        return not kept.all()
+                candidates = self.run(1, records).reshape(-1, candidates.shape[1])
+        self.looseness[stage] = looseness
+        shares = weights.mean(axis=1)
+        self.log_rates += np.log(shares) + log_scales
+        self.relative_variances += weights.var(axis=1) / shares**2 / weights.shape[1]
+        parents = [k * len(row) + resampled(row, count, self.rng) for k, row in enumerate(weights)]
+        self.coordinates = candidates[np.concatenate(parents)]
+        return bool((weights != 1).any())
+
+    def _next_level(self, candidates: Floats, stage: int) -> tuple[float, Floats, Floats]:
+        target, looseness = self.moves.target, float(self.looseness[stage])
+        scores = target.measure(candidates, self.looseness, stage, self.threads).reshape(REPLICATES, -1)
+        self.evaluations += scores.size
+        if target.stages[stage].likelihood:
+            return next_temperature(scores, looseness)
+        return *next_threshold(scores, looseness), np.zeros(REPLICATES)
 
     def blocked(self, stage: int, some_passed: bool = False) -> BudgetError:
-        goal, obstacle = self.ladder.target.goal, self.ladder.obstacles[stage]
+        goal, obstacle = self.moves.target.problem.goal, self.moves.target.stages[stage].obstacle
         if some_passed:
             return BudgetError(
                 f"Gibbs found too few {goal} models to go on: in some of its populations, {obstacle}. Loosen "
@@ -159,154 +102,91 @@ class Chains:
             )
         return BlockedError(
             f"Gibbs found no {goal} model: {obstacle}, although it searched down to a share of "
-            f"{self.rates.mean():.0e} of the prior. There may be none; loosen or drop that constraint, or "
+            f"{self.rate:.0e} of the prior. There may be none; loosen or drop that constraint, or "
             "check the signs and the priors.",
             self.evaluations,
         )
 
-    def _resample(self, kept: Bools, count: int) -> None:
-        parents = []
-        for number, block in enumerate(chunks(len(kept), len(kept) // REPLICATES)):
-            survivors = block.start + np.flatnonzero(kept[block])
-            share = kept[block].mean()
-            self.rates[number] *= share
-            self.relative_variances[number] += (1 - share) / len(survivors)
-            parents.append(even_copies(survivors, count, self.rng))
-        self.parameters = self.parameters[np.concatenate(parents)]
+    def thin(self, particles: int) -> None:
+        """Keep at most this many in each replicate."""
+        if particles < self.particles:
+            kept = (
+                np.arange(REPLICATES)[:, None] * self.particles + evenly_spaced(particles, self.particles)
+            ).ravel()
+            self.coordinates, self._streams = self.coordinates[kept], self._streams[kept]
 
     def run(
-        self, sweeps: int, records: int, on_chunk: Callable[[int], object] = lambda _: None
-    ) -> tuple[Floats, Floats]:
-        """Move every chain. Returns particles × records × parameters, and each move's acceptance."""
-        count, width = self.parameters.shape
-        cost = count * sweeps * records * (self.ladder.moves + 1)
+        self,
+        sweeps: int,
+        records: int,
+        on_chunk: Callable[[int], object] = lambda _: None,
+        tune: bool = False,
+    ) -> Floats:
+        """Move every chain. Returns particles × records × coordinates."""
+        count, width = self.coordinates.shape
+        self._spend(count * sweeps * records * self.moves.least_cost(self.looseness))
+        out = np.empty((count, records, width))
+
+        def work(part: slice) -> tuple[Floats, Stream, Floats]:
+            particles, streams = self.coordinates[part].copy(), self._streams[part].copy()
+            return out[part], streams, self.moves.run(particles, streams, self.looseness, sweeps, out[part])
+
+        parts = chunks(count, self.moves.pace.per_chunk)
+        done = resumed_map(
+            "sweeps", work, parts, self.threads, lambda part: on_chunk((part.stop - part.start) * records)
+        )
+        for part, (recorded, streams, _) in zip(parts, done, strict=True):
+            # Only a piece that comes from a checkpoint is not in its place already.
+            out[part], self._streams[part] = recorded, streams
+        counts = np.sum([piece[2] for piece in done], axis=0)
+        self.coordinates, self.evaluations = out[:, -1].copy(), self.evaluations + int(counts[0])
+        if tune:
+            self.moves.tune(counts / (count * sweeps * records))
+        return out
+
+    def _spend(self, cost: int) -> None:
         if self.evaluations + cost > self.budget:
             unmet = np.flatnonzero(self.looseness)
-            so_far = f", and so far {self.ladder.obstacles[unmet[0]]}" if len(unmet) else ""
+            so_far = f", and so far {self.moves.target.stages[unmet[0]].obstacle}" if len(unmet) else ""
             raise BudgetError(
                 f"Gibbs would pass its budget of {self.budget:,} evaluations (it has reached a share of "
-                f"{self.rates.mean():.0e} of the prior{so_far}). Ask for fewer models, widen the limits, or "
-                "raise the budget.",
+                f"{self.rate:.0e} of the prior{so_far}). Ask for fewer models, widen the limits, or raise "
+                "the budget.",
                 self.evaluations,
             )
         self.evaluations += cost
 
-        def work(part: slice) -> tuple[Floats, Stream, Floats]:
-            particles, streams = self.parameters[part].copy(), self._streams[part].copy()
-            out = np.empty((len(particles), records, width))
-            return (
-                out,
-                streams,
-                self.ladder.run(particles, streams, self.looseness, self.windows, sweeps, out),
-            )
+    def mix(self, correlation: float, first_sweeps: int = 1) -> int:
+        """Sweep and tune until no quantity is more correlated than this with where it began.
 
-        parts = chunks(count, _PARTICLES_PER_CHUNK)
-        done = resumed_map(
-            "sweeps", work, parts, self.threads, lambda part: on_chunk((part.stop - part.start) * records)
-        )
-        outs, streams, accepted = zip(*done, strict=True)
-        out, self._streams = np.concatenate(outs), np.concatenate(streams)
-        self.parameters = out[:, -1].copy()
-        return out, np.sum(accepted, axis=0) / (count * sweeps * records)
-
-    def mix(self, correlation: float) -> int:
-        """Sweep and tune until no parameter is more correlated than this with where it began."""
-        before = self._standardised()
+        Returns the sweeps.
+        """
+        pace, blocks = self.moves.pace, chunks(len(self.coordinates), self.particles)
+        before = in_threads(self._standardised, blocks, self.threads)
         # The largest of many sample correlations is above 0 by chance alone.
-        wanted = max(correlation, 5 / math.sqrt(len(before)))
-        sweeps = 0
-        while sweeps < _MOST_SWEEPS:
-            more = 1 + sweeps // 5
-            earlier, (_, acceptance) = self.parameters, self.run(more, 1)
-            if more == 1:
-                self.unmoved = float((earlier == self.parameters).all(axis=1).mean())
-            self.windows = np.minimum(
-                self.windows * np.exp(3 * (acceptance - _WANTED_ACCEPTANCE)), WIDEST_WINDOW
+        wanted, made, gone = max(correlation, 5 / math.sqrt(len(self.coordinates))), 0, 0.0
+        while True:
+            sweeps, earlier = (made or first_sweeps) if pace.doubling else 1 + made // 5, self.coordinates
+            self.run(sweeps, 1, tune=True)
+            if sweeps == 1:
+                self.unmoved = float((earlier == self.coordinates).all(axis=1).mean())
+            products = in_threads(
+                lambda k: (before[k] * self._standardised(blocks[k])).mean(axis=0),
+                range(REPLICATES),
+                self.threads,
             )
-            sweeps += more
-            if (before * self._standardised()).mean(axis=0).max() <= wanted:
-                break
-        return sweeps
+            made, last, gone = made + sweeps, gone, 1 - float(np.mean(products, axis=0).max(initial=0))
+            if (
+                gone >= 1 - wanted
+                or made >= pace.most_sweeps
+                or (pace.doubling and gone < _LEAST_GAIN * last)
+            ):
+                return made
 
-    def _standardised(self) -> Floats:
-        free = self.parameters[:, self.ladder.free]
-        if not free.size:
-            return np.zeros((len(free), 1))
-        return (free - free.mean(axis=0)) / free.std(axis=0).clip(min=1e-300)
-
-
-def _died_out(kept: Bools) -> bool:
-    return not kept.reshape(REPLICATES, -1).any(axis=1).all()
-
-
-def _enough(kept: Bools) -> bool:
-    return bool(kept.mean() >= KEPT_SHARE) and not _died_out(kept)
-
-
-def sample_in_stages(
-    ladder: Ladder, size: int, seed: int, threads: int | None = None, max_evaluations: int | None = None
-) -> Draws:
-    """An evaluation is one proposal, whether or not it came to be integrated."""
-    began = clock()
-    particles = int(np.clip(size // (REPLICATES * _RECORDS_PER_CHAIN), *_PARTICLES))
-
-    def start() -> Chains:
-        return Chains(ladder, particles, seed, threads, max_evaluations or DEFAULT_BUDGET)
-
-    with resumable("stages", size, seed, start=start) as checkpoint:
-        chains = checkpoint.state
-        chains.ladder, chains.threads = ladder, threads
-        _descend(checkpoint)
-        if not chains.mixing_sweeps:
-            # Tuning ends here, so that the recorded chains are plain Markov chains.
-            chains.mixing_sweeps = chains.mix(_FINAL_CORRELATION)
-            checkpoint.reached()
-        records = math.ceil(size / len(chains.parameters))
-        sweeps = math.ceil(chains.mixing_sweeps / min(records, _RECORDS_PER_MIXING_TIME))
-        while sweeps < chains.mixing_sweeps and chains.unmoved**sweeps > _REPEATED_SHARE:
-            sweeps += 1
-        with progress_bar("Gibbs: recording", len(chains.parameters) * records, "models") as bar:
-            recorded, _ = chains.run(sweeps, records, bar.update)
-    pool = recorded.reshape(-1, recorded.shape[2])
-    members = evenly_spaced(size, len(pool))
-    seconds = clock() - began
-
-    diagnostics = diagnose(
-        np.hstack([pool, ladder.outcomes(pool, threads)]), REPLICATES, members, len(pool), threads
-    )
-    return Draws(
-        "gibbs",
-        pool[members],
-        members // (particles * records),
-        *rate_from_replicates(chains.rates, float(chains.relative_variances.mean())),
-        chains.evaluations,
-        seconds,
-        diagnostics,
-        {
-            "particles": particles,
-            "levels": chains.levels,
-            "sweeps_per_member": sweeps,
-            "max_evaluations": chains.budget,
-        },
-    )
-
-
-def _descend(checkpoint: Checkpoint[Chains]) -> None:
-    """Tighten the level until it is the target."""
-    chains, target = checkpoint.state, checkpoint.state.ladder.target
-    with progress_bar("Gibbs: reaching the set", unit="levels") as bar:
-        for stage, history in enumerate(chains.history):
-            while chains.looseness[stage] > 0:
-                replaced = chains.lower_level(stage)
-                history.append(chains.looseness[stage])
-                earlier = history[-1 - _STALL_LEVELS] if len(history) > _STALL_LEVELS else np.inf
-                if history[-1] > _STALL_FACTOR * earlier or chains.rates.mean() < target.rarest:
-                    raise chains.blocked(stage)
-                if replaced:
-                    chains.levels += 1
-                    sweeps = chains.mix(_LEVEL_CORRELATION)
-                    bar.set_postfix_str(
-                        f"{chains.rates.mean():.1e} of the prior, {sweeps} sweeps", refresh=False
-                    )
-                    bar.update()
-                checkpoint.reached()
+    def _standardised(self, block: slice) -> Floats:
+        """Within one replicate. A quantity that is constant there counts as uncorrelated."""
+        values = self.moves.watched(self.coordinates[block])
+        spread = values.std(axis=0)
+        return (values - values.mean(axis=0)) / np.where(
+            spread > 1e-12 * abs(values).max(axis=0), spread, np.inf
+        )

@@ -16,13 +16,16 @@ import numpy as np
 from ecosemble.errors import BudgetError
 from ecosemble.io.resuming import clock, resumable
 from ecosemble.numerics.kernels import Floats, Ints, lean_kernel
-from ecosemble.numerics.streams import Stream, generator, new_streams
+from ecosemble.numerics.streams import Stream, generator, new_streams, uniform
 from ecosemble.numerics.threads import each_in_threads
-from ecosemble.priors.box import Prior, draw_one
+from ecosemble.priors.box import Box
+from ecosemble.priors.draws import decode
 from ecosemble.progress import progress_bar
 from ecosemble.sampling.diagnostics import diagnose_independent
+from ecosemble.sampling.draws import Draws
+from ecosemble.sampling.judge import Judge, accepts
 from ecosemble.sampling.screen import LANES, Lanes, Screen, new_lanes, passes, read_lane, screen_draws
-from ecosemble.sampling.target import Draws, Judge, Target
+from ecosemble.sampling.target import Target
 
 DEFAULT_BUDGET = 10**10
 
@@ -80,17 +83,17 @@ def sample_by_rejection(
             fruitless = found == 0 and search.judged > max(_SCREENED_SHARE_OF_BUDGET * budget, 10**7)
             if max(draws, at_best) > budget or fruitless:
                 raise BudgetError(
-                    f"Rejection found {found:,} {target.goal} models in {draws:,} draws, so {size:,} are "
-                    f"out of reach of its budget of {budget:,}. The network may have none. The gibbs "
-                    "sampler reaches far rarer models; or ask for fewer, or raise the budget.",
+                    f"Rejection found {found:,} {target.problem.goal} models in {draws:,} draws, so "
+                    f"{size:,} are out of reach of its budget of {budget:,}. The network may have none. The "
+                    "gibbs sampler reaches far rarer models; or ask for fewer, or raise the budget.",
                     draws,
                 )
             checkpoint.reached()
-    members = np.concatenate(search.members)
+    members = target.parameters(np.concatenate(search.members), threads)
     search.members.clear()
     seconds = clock() - began
     rate = size / draws
-    diagnostics = diagnose_independent(np.hstack([members, target.outcomes(members, threads)]), threads)
+    diagnostics = diagnose_independent(target.diagnosed(members, threads), threads)
     error = rate * math.sqrt((1 - rate) / size)
     replicate = np.arange(size) * diagnostics.replicates // size
     return Draws(
@@ -113,7 +116,7 @@ def _batches(
 
 
 def longest_chunk(target: Target) -> int:
-    count = target.prior.low.size
+    count = target.box.low.size
     per_draw = 100 * count if target.screen is None else count + len(target.screen.steps)
     return LANES * max(_WORK_PER_CHUNK // per_draw // LANES, 1)
 
@@ -122,30 +125,35 @@ def draw_batch(target: Target, seed: int, length: int, number: int) -> Batch:
     """Judge the `length` draws of the chunk with this number. `length` is a multiple of the lanes."""
     rng = generator(seed, "rejection", number)
     (stream,) = new_streams(rng, 1)
-    judge, screen = target.judge(), target.screen
-    fill = partial(_fill_plain) if screen is None else partial(_fill_screened, screen, new_lanes(screen, rng))
+    screen, width = target.screen, target.box.low.size
+    fill = (
+        partial(_fill_plain, np.empty(width))
+        if screen is None
+        else partial(_fill_screened, screen, new_lanes(screen, rng))
+    )
     members, positions = [], []
     draws = judged = 0
-    while draws < length:
-        out, places = (
-            np.empty((_MEMBERS_PER_CALL, target.prior.low.size)),
-            np.empty(_MEMBERS_PER_CALL, np.int64),
-        )
-        found, draws, more_judged = fill(judge, target.prior, stream, draws, length, out, places)
-        judged += more_judged
-        members.append(out[:found])
-        positions.append(places[:found])
+    with target.bench() as bench:
+        while draws < length:
+            room = min(_MEMBERS_PER_CALL, length)
+            out, places = np.empty((room, width)), np.empty(room, np.int64)
+            found, draws, more_judged = fill(bench.judge, target.box, stream, draws, length, out, places)
+            judged += more_judged
+            members.append(out[:found])
+            positions.append(places[:found])
     return Batch(np.concatenate(members), np.concatenate(positions), length, judged)
 
 
 @lean_kernel
 def _fill_plain(
-    judge: Judge, prior: Prior, stream: Stream, first: int, stop: int, out: Floats, positions: Ints
+    cube: Floats, judge: Judge, box: Box, stream: Stream, first: int, stop: int, out: Floats, positions: Ints
 ) -> tuple[int, int, int]:
     found, draw = 0, first
     while draw < stop and found < len(out):
-        draw_one(prior, stream, out[found])
-        if judge.accepts(out[found]):
+        for k in range(cube.size):
+            cube[k] = uniform(stream)
+        decode(box, cube, out[found])
+        if accepts(judge, out[found]):
             positions[found] = draw
             found += 1
         draw += 1
@@ -157,7 +165,7 @@ def _fill_screened(
     screen: Screen,
     lanes: Lanes,
     judge: Judge,
-    prior: Prior,
+    box: Box,
     stream: Stream,
     first: int,
     stop: int,
@@ -169,8 +177,8 @@ def _fill_screened(
         for lane in range(LANES if screen_draws(screen, lanes) else 0):
             if passes(lanes, lane):
                 judged += 1
-                read_lane(screen, lanes, lane, prior, stream, out[found])
-                if judge.accepts(out[found]):
+                read_lane(screen, lanes, lane, box, stream, out[found])
+                if accepts(judge, out[found]):
                     positions[found] = draw + lane
                     found += 1
         draw += LANES

@@ -1,76 +1,71 @@
-"""From a network to an ensemble: check the request, choose a sampler, and run it."""
+"""From a problem to an ensemble: check the request, choose a sampler, and run it."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from numbers import Integral
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from ecosemble.dynamics.member import parameter_count
 from ecosemble.errors import InputError, suggestion
-from ecosemble.evidence.coexistence import Coexistence
-from ecosemble.network.network import Network
-from ecosemble.numerics.kernels import Floats
 from ecosemble.numerics.streams import derived_seed
-from ecosemble.priors.box import DEFAULT_GROWTH, DEFAULT_STRENGTH, network_prior
+from ecosemble.priors.draws import share_within_caps
 from ecosemble.progress import log
+from ecosemble.sampling.draws import Draws
 from ecosemble.sampling.ensemble import Ensemble
 from ecosemble.sampling.gibbs import sample_by_gibbs
+from ecosemble.sampling.moves.choice import moves_for
+from ecosemble.sampling.problem import Problem
 from ecosemble.sampling.rejection import DEFAULT_BUDGET, draw_batch, longest_chunk, sample_by_rejection
 from ecosemble.sampling.screen import LANES
 from ecosemble.sampling.smc_eem import sample_by_smc
-from ecosemble.sampling.target import Draws, Target
+from ecosemble.sampling.target import Target
 
 SAMPLERS: dict[str, Callable[..., Draws]] = {
     "rejection": sample_by_rejection,
     "smc": sample_by_smc,
+    "adaptive_smc": partial(sample_by_smc, sampler="adaptive_smc"),
     "gibbs": sample_by_gibbs,
 }
 DEFAULT_SIZE = 10_000
 MAX_NUMBERS = 250_000_000  # members × parameters: 2 GB
 MAX_THREADS = 1024
 
-# Costs, in draws that the screen discards. They are counted and not timed, so that `auto` is repeatable.
-_COST_OF_JUDGING = 50
-_GIBBS_START_COST = 5 * 10**7
-_GIBBS_COST_PER_EFFECTIVE_MODEL = 5000
+# Costs are in evaluations. They are counted and not timed, so that `auto` is repeatable.
+_COST_OF_SCREENING = 1 / 50
 _PILOT_MODELS = 20
-_PILOT_COST = 4 * 10**6
+_MOST_PILOT_COST = 80_000
 
 
-def sample(
-    network: Network,
-    size: int = DEFAULT_SIZE,
-    *,
-    sampler: str = "auto",
-    growth: Sequence[float] = DEFAULT_GROWTH,
-    strength: Sequence[float] = DEFAULT_STRENGTH,
-    seed: int = 0,
-    threads: int | None = None,
-    max_evaluations: int | None = None,
+def sample_problem(
+    problem: Problem,
+    size: int,
+    sampler: str,
+    seed: int,
+    threads: int | None,
+    max_evaluations: int | None,
+    settings: dict[str, Any],
+    with_today: bool = False,
 ) -> Ensemble:
-    """Draw `size` feasible and stable Lotka-Volterra models of the network.
-
-    Growth rates are uniform on `growth`, and the links' sizes on `strength`. The same seed gives the same
-    ensemble on any number of threads. Raises SamplingError if no such models are found within the budget.
-    """
-    check_sampler(sampler, SAMPLERS)
-    check_request(network.parameter_count, size, seed, threads, max_evaluations)
-    target = Coexistence(network, network_prior(network, growth, strength))
-    draws = draw(target, size, sampler, seed, threads, max_evaluations)
-    settings = {"requested_sampler": sampler, "growth": list(growth), "strength": list(strength)}
-    return ensemble_of(target, draws, seed, settings, threads)
-
-
-def warm_up(sampler: str) -> None:
-    """Compile or load a sampler's kernels, so that a timing leaves that out."""
-    predator_and_prey = Network(["predator", "prey"], [[-1, 1], [-1, -1]])
-    draw(Coexistence(predator_and_prey, network_prior(predator_and_prey)), 1, sampler, 0, 1, None)
+    """`settings` is kept as a record. `with_today` also keeps the populations that actions start from."""
+    check_sampler(sampler, problem)
+    check_request(problem.box.low.size, size, seed, threads, max_evaluations)
+    # More BLAS threads would be a second level of parallelism, and would change the rounding.
+    with threadpool_limits(1):
+        target = Target(problem)
+        draws = draw(target, size, sampler, seed, threads, max_evaluations)
+        return ensemble_of(
+            target, draws, seed, {"requested_sampler": sampler, **settings}, threads, with_today
+        )
 
 
-def check_sampler(sampler: str, known: Collection[str]) -> None:
-    if sampler not in ("auto", *known):
-        raise InputError(f"There is no sampler '{sampler}'. {suggestion(sampler, ['auto', *known])}")
+def check_sampler(sampler: str, problem: Problem) -> None:
+    if sampler not in ("auto", *SAMPLERS):
+        raise InputError(f"There is no sampler '{sampler}'. {suggestion(sampler, ['auto', *SAMPLERS])}")
+    if sampler == "adaptive_smc" and "initial" not in problem.added:
+        raise InputError("adaptive_smc lengthens trajectories, and these constraints have none. Use smc.")
 
 
 def check_request(
@@ -88,65 +83,77 @@ def check_request(
 
 
 def draw(
-    target: Coexistence, size: int, sampler: str, seed: int, threads: int | None, max_evaluations: int | None
+    target: Target, size: int, sampler: str, seed: int, threads: int | None, max_evaluations: int | None
 ) -> Draws:
-    # More BLAS threads would be a second level of parallelism, and would change the rounding.
-    with threadpool_limits(1):
-        pilot_draws = 0
-        if sampler == "auto":
-            affordable, pilot_draws = rejection_is_affordable(
-                target, size, seed, max_evaluations or DEFAULT_BUDGET
-            )
-            sampler = "rejection" if affordable else "gibbs"
-            log.info(f"After a pilot of {pilot_draws:,} draws, the sampler is {sampler}.")
-        draws = SAMPLERS[sampler](target, size, seed, threads, max_evaluations)
-    return replace(draws, check_evaluations=draws.check_evaluations + pilot_draws)
+    if target.has_likelihood and sampler not in ("auto", "gibbs"):
+        raise InputError(
+            f"The {sampler} sampler takes only constraints, and this has a likelihood. Use auto."
+        )
+    for_rejection = max_evaluations or (
+        DEFAULT_BUDGET if target.screen else moves_for(target.problem).default_budget(size)
+    )
+    pilot_draws = 0
+    if sampler == "auto":
+        affordable, pilot_draws = _rejection_is_affordable(target, size, seed, for_rejection)
+        sampler = "rejection" if affordable else "gibbs"
+        log.info(f"After a pilot of {pilot_draws:,} draws, the sampler is {sampler}.")
+    draws = SAMPLERS[sampler](
+        target, size, seed, threads, for_rejection if sampler == "rejection" else max_evaluations
+    )
+    capped = share_within_caps(target.box)
+    return replace(
+        draws,
+        acceptance_rate=capped * draws.acceptance_rate,
+        acceptance_error=capped * draws.acceptance_error,
+        check_evaluations=draws.check_evaluations + pilot_draws,
+    )
 
 
-def rejection_is_affordable(target: Target, size: int, seed: int, budget: int) -> tuple[bool, int]:
+def _rejection_is_affordable(target: Target, size: int, seed: int, budget: int) -> tuple[bool, int]:
     """Whether a pilot shows rejection to be the cheaper way, and the draws that the pilot made."""
-    pilot_seed = derived_seed(seed, "pilot")
-    found = draws = cost = 0
-    while found < _PILOT_MODELS and cost < _PILOT_COST and draws < longest_chunk(target):
-        batch = draw_batch(target, pilot_seed, max(draws, 8 * LANES), draws)
+    if target.has_likelihood:
+        return False, 0
+    moves, pilot_seed = moves_for(target.problem), derived_seed(seed, "pilot")
+    by_gibbs = moves.cost_per_model + moves.start_cost / size
+    found, draws, cost = 0, 0, 0.0
+    while found < _PILOT_MODELS and cost < min(_PILOT_MODELS * by_gibbs, _MOST_PILOT_COST):
+        batch = draw_batch(target, pilot_seed, min(max(draws, LANES), longest_chunk(target)), draws)
         found, draws = found + len(batch.members), draws + batch.draws
-        cost += batch.draws + _COST_OF_JUDGING * batch.judged
-    if found < _PILOT_MODELS // 4:
-        return False, draws
-    cheaper = size * cost / found <= _GIBBS_START_COST + _GIBBS_COST_PER_EFFECTIVE_MODEL * size
-    return cheaper and 4 * size * draws / found <= budget, draws
+        cost += batch.judged + _COST_OF_SCREENING * batch.draws
+    return (
+        found >= _PILOT_MODELS // 4 and cost / found <= by_gibbs and 4 * size * draws / found <= budget,
+        draws,
+    )
 
 
 def ensemble_of(
-    target: Coexistence, draws: Draws, seed: int, settings: dict[str, Any], threads: int | None
-) -> Ensemble:
-    return assemble(target.network, draws, seed, settings, target.outcomes(draws.parameters, threads))
-
-
-def assemble(
-    network: Network,
+    target: Target,
     draws: Draws,
     seed: int,
     settings: dict[str, Any],
-    equilibrium: Floats | None,
-    links_come_and_go: bool = False,
+    threads: int | None,
+    with_today: bool = False,
 ) -> Ensemble:
-    """Also gives the warnings that the ensemble deserves."""
-    if network.uncertain.any() and not links_come_and_go:
-        log.warning(
-            f"The {network.uncertain.sum()} uncertain links are present in every model. To let them come and "
-            "go, use ecosemble study."
-        )
-    diagnostics = draws.diagnostics
+    """Also gives the warning that the ensemble deserves."""
+    problem, parameters, diagnostics = target.problem, draws.parameters, draws.diagnostics
+    network, model = problem.network, problem.model
     if diagnostics.warning:
         cure = "Ask for more models" + (", or use the gibbs sampler." if "smc" in draws.sampler else ".")
         diagnostics = replace(diagnostics, warning=f"{diagnostics.warning} Do not rely on it. {cure}")
-        log.warning(f"WARNING ({draws.sampler}, {len(draws.parameters):,} models): {diagnostics.warning}")
+        log.warning(f"WARNING ({draws.sampler}, {len(parameters):,} models): {diagnostics.warning}")
+    own = parameters[:, network.parameter_count : parameter_count(network, model)].reshape(
+        len(parameters), len(model.own), network.size
+    )
+    extra = {name: own[:, k].copy() for k, name in enumerate(model.own)}
+    extra |= {name: parameters[:, place].copy() for name, place in problem.setting().places.items()}
+    today = target.states("today", parameters, threads)
+    at_rest = all(("today" in stage.states) == ("equilibrium" in stage.states) for stage in target.stages)
     return Ensemble(
         network,
-        growth=draws.parameters[:, : network.size].copy(),
-        links=draws.parameters[:, network.size : network.parameter_count].copy(),
-        equilibrium=equilibrium,
+        model=model,
+        growth=parameters[:, : network.size].copy(),
+        links=parameters[:, network.size : network.parameter_count].copy(),
+        equilibrium=today if at_rest else target.states("equilibrium", parameters, threads),
         replicate=draws.replicate,
         sampler=draws.sampler,
         seed=int(seed),
@@ -157,4 +164,5 @@ def assemble(
         check_evaluations=draws.check_evaluations,
         seconds=draws.seconds,
         diagnostics=diagnostics,
+        extra=extra | {"today": today} if with_today and today is not None else extra,
     )

@@ -19,7 +19,8 @@ from ecosemble.numerics.aligned import aligned_zeros
 from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, lean_kernel
 from ecosemble.numerics.simd import as_singles, larger, load, store
 from ecosemble.numerics.streams import Stream, Words, uniform, xoshiro_step
-from ecosemble.priors.box import Prior
+from ecosemble.priors.box import Box, is_plain
+from ecosemble.sampling.problem import Problem
 
 Singles = NDArray[np.float32]
 
@@ -59,9 +60,16 @@ class Lanes(NamedTuple):
     summary: Singles  # how far the lowest abundance is below the margin; how doubtful the worst pivot is
 
 
-def plan_screen(network: Network, prior: Prior) -> Screen | None:
+def screen_for(problem: Problem) -> Screen | None:
+    """It is valid wherever the whole web must be feasible, since every stage still judges what it passes."""
+    web = problem.coexistence
+    valid = problem.setting().plain_lotka_volterra and is_plain(problem.box) and problem.today.all()
+    return plan_screen(problem.network, problem.box) if valid and web and web.limits is not None else None
+
+
+def plan_screen(network: Network, box: Box) -> Screen | None:
     """Plan the solution of A·x = r. Its x = -n ends up in the growth rates' slots, in some order."""
-    bound = np.maximum(abs(prior.low), abs(prior.high))
+    bound = np.maximum(abs(box.low), abs(box.high))[: network.parameter_count]
     if bound.max() > _SAFE_BOUNDS[1] or bound[bound > 0].min() < _SAFE_BOUNDS[0]:
         return None
     screened = _screened_species(network)
@@ -73,10 +81,10 @@ def plan_screen(network: Network, prior: Prior) -> Screen | None:
     slot[tuple(np.searchsorted(screened, network.link_index[links]).T)] = size + np.arange(len(links))
     row_bound = np.where(slot[:, :size] >= 0, bound[parameter][slot[:, :size]], 0).max(axis=1)
     steps, pivot_rows, slots = _plan_elimination(slot, len(parameter))
-    width = (prior.high - prior.low)[parameter]
+    width = (box.high - box.low)[parameter]
     return Screen(
         parameter,
-        (prior.low[parameter] - width).astype(np.float32),
+        (box.low[parameter] - width).astype(np.float32),
         width.astype(np.float32),
         np.where(np.array(steps) < 0, slots - 1, steps).astype(np.uint32),
         (_SMALL_PIVOT * row_bound[pivot_rows]).astype(np.float32),
@@ -198,7 +206,7 @@ def _solve(screen: Screen, lanes: Lanes) -> None:
 
 
 @lean_kernel
-def read_lane(screen: Screen, lanes: Lanes, lane: int, prior: Prior, stream: Stream, out: Floats) -> None:
+def read_lane(screen: Screen, lanes: Lanes, lane: int, box: Box, stream: Stream, out: Floats) -> None:
     """The lane's draw in double precision. `stream` gives the digits and the parameters that it lacked."""
     for k in range(out.size):
         out[k] = uniform(stream)
@@ -209,4 +217,4 @@ def read_lane(screen: Screen, lanes: Lanes, lane: int, prior: Prior, stream: Str
         mantissa = np.int64(bits >> np.uint64(32 * (lane % 2))) % 2**_MANTISSA_BITS
         out[k] = (mantissa + out[k]) * 2.0**-_MANTISSA_BITS
     for k in range(out.size):
-        out[k] = min(prior.low[k] + out[k] * (prior.high[k] - prior.low[k]), prior.high[k])
+        out[k] = min(box.low[k] + out[k] * (box.high[k] - box.low[k]), box.high[k])

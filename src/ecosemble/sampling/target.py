@@ -1,86 +1,112 @@
-"""What samplers need to know of a distribution, and what they give back.
+"""A problem made ready for the samplers: its stages compiled, and a judge for each thread."""
 
-A target is a prior restricted to the models that meet some constraints. Rejection and SMC see those
-constraints only through a judge, so a new constraint or model is one new target.
-"""
-
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Protocol
+import copy
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from ecosemble.numerics.kernels import Floats, Ints, compile_methods
-from ecosemble.priors.box import Prior
-from ecosemble.sampling.diagnostics import Diagnostics
-from ecosemble.sampling.screen import Screen
+from ecosemble.dynamics.member import parameter_count
+from ecosemble.evidence.kind import Stage
+from ecosemble.numerics.callbacks import stacked
+from ecosemble.numerics.kernels import Floats
+from ecosemble.numerics.threads import chunks, in_threads
+from ecosemble.sampling.judge import TESTS, TRANSFORMS, Judge, fill_parameters, fill_states, measure_each
+from ecosemble.sampling.problem import Problem
+from ecosemble.sampling.screen import Screen, screen_for
+
+_NUMBERS_PER_CHUNK = 2**15
 
 
-class Judge(Protocol):
-    """A NamedTuple that holds its own scratch arrays, so each thread needs its own."""
+class Bench(NamedTuple):
+    """One thread's judge, and the stages whose arrays it works in."""
 
-    def accepts(self, parameters: Floats) -> bool:
-        """Whether the model meets every constraint."""
-
-    def discrepancy(self, parameters: Floats, threshold: float) -> float:
-        """0 if it does, else how far it misses. Once past `threshold`, any larger value will do."""
+    judge: Judge
+    stages: list[Stage]
 
 
-compile_methods(Judge)
+class Target:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.box = problem, problem.box
+        self._added = sum(len(limits.lower) for limits in problem.added.values())
+        self.width = parameter_count(problem.network, problem.model) + self._added  # of the parameters
+        self._idle = [self._new_bench()]
+        self.stages = self._idle[0].stages  # only to be read
 
-
-class Target(Protocol):
-    @property
-    def prior(self) -> Prior: ...
-
-    @property
-    def goal(self) -> str:
-        """The constraints in words, to complete 'no model is ...'."""
-
-    @property
-    def rarest(self) -> float:
-        """The acceptance rate below which a search is given up."""
-
-    @property
+    @cached_property
     def screen(self) -> Screen | None:
-        """A fast first test for rejection, where the constraints include a positive equilibrium."""
+        return screen_for(self.problem)
 
-    def judge(self) -> Judge: ...
+    @property
+    def has_likelihood(self) -> bool:
+        return any(stage.likelihood for stage in self.stages)
 
-    def outcomes(self, parameters: Floats, threads: int | None) -> Floats:
-        """What each model predicts (members × outcomes). Diagnostics cover these and the parameters."""
+    @contextmanager
+    def bench(self) -> Iterator[Bench]:
+        """No result depends on which one a thread gets."""
+        try:
+            bench = self._idle.pop()
+        except IndexError:
+            bench = self._new_bench()
+        yield bench
+        self._idle.append(bench)
 
+    def _new_bench(self) -> Bench:
+        setting, transform = self.problem.setting(), self.problem.prior.transform
+        stages = [stage for piece in self.problem.evidence for stage in piece.stages(setting)]
+        stages.sort(key=lambda stage: stage.likelihood)
+        judge = Judge(
+            stacked([TESTS.bind(stage.test) for stage in stages]),
+            sum(not stage.likelihood for stage in stages),
+            all(stage.summed for stage in stages),
+            np.zeros(0, np.int64) if transform is None else TRANSFORMS.bind(copy.deepcopy(transform)),
+            self._added,
+            np.zeros(self.width),
+            np.zeros(len(stages)),
+        )
+        return Bench(judge, stages)
 
-@dataclass(frozen=True)
-class Draws:
-    """Members are in order of replicate and, within one, of kinship, as the diagnostics need them."""
+    def in_chunks(self, work: Callable[[Bench, slice], object], count: int, threads: int | None) -> None:
+        def with_bench(part: slice) -> None:
+            with self.bench() as bench:
+                work(bench, part)
 
-    sampler: str
-    parameters: Floats
-    replicate: Ints
-    acceptance_rate: float
-    acceptance_error: float
-    evaluations: int
-    seconds: float  # what the members took
-    diagnostics: Diagnostics
-    settings: Mapping[str, float]
-    check_evaluations: int = 0  # spent on runs that only judge the members
+        in_threads(with_bench, chunks(count, min(max(_NUMBERS_PER_CHUNK // self.width, 1), 512)), threads)
 
+    def measure(self, particles: Floats, looseness: Floats, stage: int, threads: int | None) -> Floats:
+        out = np.empty(len(particles))
+        self.in_chunks(
+            lambda bench, part: measure_each(bench.judge, particles[part], looseness, stage, out[part]),
+            len(out),
+            threads,
+        )
+        return out
 
-def evenly_spaced(count: int, among: int) -> Ints:
-    return np.arange(count) * among // count
+    def parameters(self, coordinates: Floats, threads: int | None) -> Floats:
+        if self.problem.prior.transform is None:
+            return coordinates
+        out = np.empty((len(coordinates), self.width))
+        self.in_chunks(
+            lambda bench, part: fill_parameters(bench.judge, coordinates[part], out[part]), len(out), threads
+        )
+        return out
 
+    def states(self, name: str, parameters: Floats, threads: int | None) -> Floats | None:
+        """Each member's "equilibrium" or its populations "today", from the last stage that finds them."""
+        stage = max((k for k, one in enumerate(self.stages) if name in one.states), default=None)
+        if stage is None:
+            return None
+        out = np.empty((len(parameters), self.problem.network.size))
 
-def even_copies(survivors: Ints, count: int, rng: np.random.Generator) -> Ints:
-    """Systematic resampling: equal numbers of copies of each survivor, relatives side by side."""
-    return survivors[(np.arange(count) * len(survivors) + rng.integers(len(survivors))) // count]
+        def work(bench: Bench, part: slice) -> None:
+            fill_states(bench.judge, parameters[part], stage, bench.stages[stage].states[name], out[part])
 
+        self.in_chunks(work, len(out), threads)
+        return out
 
-def rate_from_replicates(rates: Floats, least_relative_variance: float) -> tuple[float, float]:
-    """The mean of independent estimates of an acceptance rate, and its error.
-
-    A few replicates can agree by luck, so the error is never put below that of perfectly mixed populations.
-    """
-    mean = float(rates.mean())
-    relative_variance = max(float((rates / mean).var(ddof=1)), least_relative_variance)
-    return mean, mean * (relative_variance / len(rates)) ** 0.5
+    def diagnosed(self, parameters: Floats, threads: int | None) -> Floats:
+        """The quantities that the diagnostics cover: the parameters, and then today's populations."""
+        today = self.states("today", parameters, threads)
+        return parameters if today is None else np.hstack([parameters, today])

@@ -7,7 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from ecosemble.dynamics.interventions import NEGLIGIBLE
+from ecosemble.dynamics.schedule import NEGLIGIBLE
+from ecosemble.events.action import Action
 from ecosemble.figures.network import network_figure
 from ecosemble.figures.study import action_figure
 from ecosemble.figures.style import save_figure
@@ -18,7 +19,7 @@ from ecosemble.pages.render import render_page
 from ecosemble.progress import log, progress_bar
 from ecosemble.sampling.diagnostics import LEAST_ESS, RHAT_LIMIT
 from ecosemble.study.folder import NO_ACTION, PAGE, figure_paths, figures_in, table_path
-from ecosemble.study.plan import Action, Candidate, Study
+from ecosemble.study.plan import Study
 
 Tables = dict[str, pd.DataFrame]
 
@@ -28,7 +29,7 @@ _LARGEST_DOWNLOAD = 5 * 10**6
 
 
 def write_results(study: Study, tables: Tables, folder: Path) -> Path:
-    """The page goes first and comes last, so one that exists agrees with the files beside it."""
+    """The old page is removed first and the new one written last, so a page always matches its tables."""
     page, (web, *figures) = folder / PAGE, figure_paths(folder, study)
     for stale in [page, *figures_in(folder)]:
         stale.unlink(missing_ok=True)
@@ -56,14 +57,11 @@ def write_results(study: Study, tables: Tables, folder: Path) -> Path:
         warnings=warnings + lost,
         actions=actions,
         overview=_overview(study, tables["outcomes"]),
-        compared=[
-            counts[action.name, one.form.title] for action in study.actions for one in study.candidates
-        ],
+        compared=[counts[action.name, one.title] for action in study.actions for one in study.candidates],
         uncertain=_grouped(links[links["prior_presence"] < 1], ["from", "to"]),
         populations=_grouped(_populations(tables["forecasts"]), ["species"]),
         web=web,
         web_words=in_words(study.network),
-        priors={candidate.form.title: _priors(study, candidate) for candidate in study.candidates},
         diagnostics=tables["diagnostics"].to_dict("records"),
         limits={"rhat": RHAT_LIMIT, "ess": LEAST_ESS, "negligible": NEGLIGIBLE},
         downloads={name: _download(table_path(folder, name)) for name in tables},
@@ -108,7 +106,7 @@ def _to_measure(rankings: pd.DataFrame) -> list[dict[str, Any]]:
 def _overview(study: Study, outcomes: pd.DataFrame) -> list[tuple[str, list[dict[str, Any] | None]]]:
     """For each species, its outcome under each action and model."""
     found = {(row["species"], row["action"], row["model"]): row for row in outcomes.to_dict("records")}
-    columns = [(action.name, one.form.title) for action in study.actions for one in study.candidates]
+    columns = [(action.name, one.title) for action in study.actions for one in study.candidates]
     rows = [(name, [found.get((name, *column)) for column in columns]) for name in study.network.species]
     return [row for row in rows if any(row[1])]
 
@@ -134,29 +132,6 @@ def _losses(study: Study, outcomes: pd.DataFrame) -> list[str]:
         for row in outcomes.drop_duplicates(["model", "action"]).itertuples()
         if row.exploded + row.failed > _LOST_SHARE_TO_WARN * row.compared
     ]
-
-
-def _priors(study: Study, candidate: Candidate) -> list[str]:
-    """Each kind of parameter's commonest range, and then the exceptions."""
-    network, (low, high) = candidate.network, candidate.prior[:2]
-    names, size, end = network.species, network.size, network.parameter_count
-    kinds = {"growth": dict(zip(names, zip(low[:size], high[:size], strict=True), strict=True))}
-    kinds["strength"] = {
-        f"{names[j]} → {names[i]}": tuple(network.sizes[i, j]) for i, j in network.link_index
-    }
-    for k, kind in enumerate(candidate.form.own):
-        kinds[kind] = {
-            name: (low[end + k * size + i], high[end + k * size + i]) for i, name in enumerate(names)
-        }
-    lines = []
-    for kind, ranges in kinds.items():
-        words = pd.Series(
-            {name: f"{a:g}" if a == b else f"{a:g} to {b:g}" for name, (a, b) in ranges.items()}
-        )
-        for usual in words.mode()[:1]:
-            others = "; ".join(f"{name} {text}" for name, text in words[words != usual].items())
-            lines.append(f"{kind}: {usual}" + (f", but {others}" if others else ""))
-    return lines
 
 
 def _download(path: Path) -> str | None:

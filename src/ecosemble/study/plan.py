@@ -2,37 +2,26 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, is_dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ecosemble.dynamics.interventions import Intervention
-from ecosemble.dynamics.models.kinds import Form
-from ecosemble.evidence.constraints import Constraints
+import numpy as np
+
+from ecosemble.events.action import Action
+from ecosemble.evidence.kind import Evidence
 from ecosemble.network.network import Network
-from ecosemble.sampling.knowledge import JointPrior, Knowledge
-
-
-class Action(NamedTuple):
-    name: str
-    words: str
-    intervention: Intervention
+from ecosemble.numerics.kernels import Bools
+from ecosemble.sampling.problem import Problem
 
 
 class Candidate(NamedTuple):
-    """One of the models that a study compares."""
+    """One of the problems that a study compares."""
 
     key: str  # its name in files
-    form: Form
-    network: Network  # with the links that this form has
-    prior: JointPrior
+    title: str
+    problem: Problem
     code: str  # the text of a user's file, and of the modules beside it that it imports
-
-
-class Known(NamedTuple):
-    knowledge: Knowledge
-    constraints: Constraints  # the part that `sample_constrained` also takes
-    words: list[str]
 
 
 @dataclass(frozen=True)
@@ -43,7 +32,8 @@ class Study:
     settings: dict[str, Any]  # as they were written
     network: Network
     candidates: tuple[Candidate, ...]
-    known: Known
+    today: Bools  # the species that are there
+    evidence: tuple[Evidence, ...]
     actions: tuple[Action, ...]
     horizon: float
     time_unit: str
@@ -59,10 +49,23 @@ class Study:
     def sampling_digest(self, key: str) -> str:
         """Changes with all that this model's ensemble depends on, and with nothing else."""
         candidate = self.candidate(key)
-        network, form = candidate.network, candidate.form
-        model = [network.species, network.signs, form.code, form.equation, candidate.code]
+        problem = candidate.problem
+        model = [problem.network.species, problem.network.signs, problem.model.equation, candidate.code]
         request = [self.size, self.seed, self.sampler, self.max_evaluations]
-        return digest([model, candidate.prior, self.known.knowledge, request])
+        return digest([model, problem.prior, problem.evidence, problem.today, request])
+
+    @property
+    def at_rest(self) -> bool:
+        """Whether today is an equilibrium."""
+        return "initial" not in self.candidates[0].problem.added
+
+    @property
+    def removed(self) -> Bools:
+        """The species that some action sets to 0."""
+        return np.any([np.zeros_like(self.today), *(action.removed for action in self.actions)], axis=0)
+
+    def known_words(self) -> list[str]:
+        return [sentence for piece in self.evidence for sentence in piece.words()]
 
     def actions_digest(self) -> str:
         return digest([self.actions, self.horizon])
@@ -73,4 +76,6 @@ def digest(parts: Any) -> str:
 
 
 def _plain(value: Any) -> Any:
+    if is_dataclass(value):
+        return [type(value).__name__, vars(value)]
     return value.tolist() if hasattr(value, "tolist") else repr(value)

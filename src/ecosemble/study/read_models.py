@@ -1,15 +1,15 @@
 """The key `model` of a study file."""
 
 import ast
-import inspect
 import re
 from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
-from types import FunctionType
 from typing import Any, NamedTuple
 
-from ecosemble.dynamics.models.kinds import FORMS, USER, Form
+from ecosemble.dynamics.models.kind import ModelKind
+from ecosemble.dynamics.models.registry import MODELS
+from ecosemble.dynamics.models.user_growth import arguments_of, fresh_copy, user_model
 from ecosemble.errors import InputError, suggestion
 from ecosemble.study.own_code import load_function, parsed_with_imports
 
@@ -19,8 +19,7 @@ _TAKEN |= {"sizes", "uncertain", "equilibrium", "initial", "today", "replicate",
 
 
 class Choice(NamedTuple):
-    key: str
-    form: Form
+    model: ModelKind
     code: str = ""
     file: Path | None = None
 
@@ -28,22 +27,22 @@ class Choice(NamedTuple):
 def read_models(given: Any, folder: Path) -> list[Choice]:
     choices = [_choice(entry, folder) for entry in (given if isinstance(given, list) else [given])]
     for number, choice in enumerate(choices):
-        if any(choice.key == earlier.key for earlier in choices[:number]):
-            raise InputError(f"model: two models are called '{choice.form.title}'. Keep one, or rename one.")
+        if any(choice.model.key == earlier.model.key for earlier in choices[:number]):
+            raise InputError(f"model: two models are called '{choice.model.title}'. Keep one, or rename one.")
     return choices
 
 
 def _choice(entry: Any, folder: Path) -> Choice:
     if isinstance(entry, str):
         key = _key(entry)
-        if key not in FORMS:
-            raise InputError(f"model: there is no model '{entry}'. {suggestion(key, FORMS)}")
-        return Choice(key, FORMS[key])
+        if key not in MODELS:
+            raise InputError(f"model: there is no model '{entry}'. {suggestion(key, MODELS)}")
+        return Choice(MODELS[key])
     function, file, code = entry["function"], None, ""
     load: Callable[[], Callable[..., Any]]
     if callable(function):
-        name, load = getattr(function, "__name__", "growth"), cache(partial(_fresh_copy, function))
-        arguments = list(inspect.signature(getattr(function, "py_func", function)).parameters)
+        name, load = getattr(function, "__name__", "growth"), cache(partial(fresh_copy, function))
+        arguments = arguments_of(function)
     else:
         path, _, name = str(function).rpartition(":")
         if not (path and name.isidentifier()):
@@ -61,10 +60,9 @@ def _choice(entry: Any, folder: Path) -> Choice:
             f"model.function: '{own}' has a meaning already. Give that argument of {name} another name."
         )
     title = entry.get("name", name)
-    form = Form(
-        USER, title, f"g = {name}({', '.join(arguments)})", dict.fromkeys(arguments[3:]), load_function=load
+    return Choice(
+        user_model(_key(title)[:60] or _key(name) or "own", title, name, arguments, load), code, file
     )
-    return Choice(_key(title)[:60] or _key(name) or "own", form, code, file)
 
 
 def _key(name: str) -> str:
@@ -77,13 +75,3 @@ def _arguments(file: Path, tree: ast.Module, name: str) -> list[str]:
         cure = suggestion(name, functions) if functions else f"Write def {name}(n, r, A) there."
         raise InputError(f"model.function: {file} defines no function '{name}'. {cure}")
     return [argument.arg for argument in functions[name].posonlyargs + functions[name].args]
-
-
-def _fresh_copy(function: Any) -> Callable[..., Any]:
-    """numba freezes the globals that a function reads, so each study compiles a copy of its own."""
-    plain = getattr(function, "py_func", function)
-    if not isinstance(plain, FunctionType):
-        return plain
-    return FunctionType(
-        plain.__code__, plain.__globals__, plain.__name__, plain.__defaults__, plain.__closure__
-    )

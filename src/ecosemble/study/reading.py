@@ -8,22 +8,24 @@ from typing import Any
 
 import numpy as np
 
-from ecosemble.dynamics.models.kinds import BIMLER_BAKER, USER
-from ecosemble.errors import EcosembleError, InputError
+from ecosemble.errors import EcosembleError, InputError, suggestion
+from ecosemble.events.action import Action
+from ecosemble.events.reading import event_schemas, read_action
+from ecosemble.evidence.kind import Known
+from ecosemble.evidence.registry import EVIDENCE
 from ecosemble.io.atomic import PathLike
 from ecosemble.io.settings import checked
 from ecosemble.io.yaml_files import Settings, read_yaml
+from ecosemble.network.names import by_species, joined, listed, mask
 from ecosemble.network.network import Network
-from ecosemble.network.parts import web_among
 from ecosemble.network.reading import read_network
-from ecosemble.sampling.knowledge import Knowledge
-from ecosemble.sampling.sample import DEFAULT_SIZE, check_request
-from ecosemble.study.names import listed
-from ecosemble.study.plan import Action, Candidate, Study
-from ecosemble.study.read_actions import read_action
-from ecosemble.study.read_known import read_known
-from ecosemble.study.read_models import read_models
-from ecosemble.study.read_priors import LinkPriors, check_names, joint_prior, network_for, read_links
+from ecosemble.numerics.kernels import Bools
+from ecosemble.priors.prior import PriorKind, Request
+from ecosemble.priors.registry import PRIORS
+from ecosemble.sampling.problem import Problem, in_order
+from ecosemble.sampling.sample import DEFAULT_SIZE, check_request, check_sampler
+from ecosemble.study.plan import Candidate, Study
+from ecosemble.study.read_models import Choice, read_models
 
 DEFAULT_HORIZON = 10.0
 
@@ -35,7 +37,7 @@ def read_study(study: PathLike | Mapping[str, Any]) -> Study:
     else:
         file = Path(study)
         source, name, folder, written = str(file), file.stem, file.parent, read_yaml(file)
-    settings = checked(_without_blanks(written), read_yaml(Path(__file__).with_name("schema.yaml")), source)
+    settings = checked(_without_blanks(written), _schema(), source)
     with blaming(source):
         return _understood(settings, source, name, folder)
 
@@ -92,42 +94,53 @@ def _understood(settings: Settings, source: str, name: str, folder: Path) -> Stu
         read_action(network, str(label), given, f"actions.{label}")
         for label, given in settings.get("actions", {}).items()
     )
-    time_unit, priors = settings.get("time_unit", "years"), settings.get("priors", {})
-    known = read_known(network, settings.get("known", {}), actions, time_unit)
-    check_names(network, priors, [choice.form for choice in choices])
-    links = read_links(network, priors, settings.get("known", {}).get("efficiency"))
-    known.words.extend(_caps_in_words(links))
-
-    size, seed, budget = (
-        settings.get("size", DEFAULT_SIZE),
-        settings.get("seed", 0),
-        settings.get("max_evaluations"),
+    time_unit, priors, known = (
+        settings.get("time_unit", "years"),
+        settings.get("priors", {}),
+        settings.get("known", {}),
     )
+    today = _there_today(network, known, actions)
+    given = Known(known, network, today, time_unit, folder)
+    evidence = in_order(piece for kind in EVIDENCE.values() for piece in kind.read(given))
+    kind = _prior_kind(network, priors, choices)
     candidates = []
-    for key, form, code, _ in choices:
-        own = network_for(links, form)
+    for model, code, _ in choices:
+        own, prior = kind.read(Request(network, model, priors, known, today, folder))
         candidates.append(
-            Candidate(key, form, own, joint_prior(own, links, form, priors, known.knowledge.limits), code)
+            Candidate(model.key, model.title, Problem(own, model, prior, evidence, today), code)
         )
-        _check_fit(candidates[-1], known.knowledge, actions)
-        check_request(candidates[-1].prior.low.size, size, seed, None, budget)
-    return Study(
+    study = Study(
         source=source,
         title=settings.get("title", name),
         note=settings.get("note", ""),
         settings=settings,
-        network=links.network,
+        network=network,
         candidates=tuple(candidates),
-        known=known,
+        today=today,
+        evidence=evidence,
         actions=actions,
         horizon=float(settings.get("horizon", DEFAULT_HORIZON)),
         time_unit=time_unit,
-        size=size,
-        seed=seed,
+        size=settings.get("size", DEFAULT_SIZE),
+        seed=settings.get("seed", 0),
         sampler=settings.get("sampler", "auto"),
-        max_evaluations=budget,
+        max_evaluations=settings.get("max_evaluations"),
         files=(*files.values(), *(choice.file for choice in choices if choice.file)),
     )
+    for candidate in study.candidates:
+        check_request(candidate.problem.box.low.size, study.size, study.seed, None, study.max_evaluations)
+        check_sampler(study.sampler, candidate.problem)
+        candidate.problem.check(study.removed)
+    return study
+
+
+def _schema() -> Settings:
+    schema, events = read_yaml(Path(__file__).with_name("schema.yaml")), event_schemas()
+    for kind in EVIDENCE.values():
+        schema["properties"]["known"]["properties"] |= kind.schemas()
+    action = {"description": f"An action has one or more of {joined(list(events))}.", "properties": events}
+    schema["properties"]["actions"]["additionalProperties"] |= action
+    return schema
 
 
 def _network(files: dict[str, Path], options: Settings) -> Network:
@@ -143,55 +156,37 @@ def _network(files: dict[str, Path], options: Settings) -> Network:
         raise InputError(f"network: {error}{hint if ' --' in str(error) else ''}") from None
 
 
-def needs_absence(knowledge: Knowledge, actions: tuple[Action, ...]) -> np.ndarray:
-    """The species whose population is 0 at some point of the study."""
-    interventions = [one.intervention for one in actions]
-    interventions += [one.intervention for one in knowledge.observations]
-    absences = [
-        ~knowledge.today,
-        *(~web.present for web in knowledge.webs),
-        *(one.removed() for one in interventions),
-    ]
-    return np.any(absences, axis=0)
-
-
-def _check_fit(candidate: Candidate, knowledge: Knowledge, actions: tuple[Action, ...]) -> None:
-    form, network = candidate.form, candidate.network
-    absent = needs_absence(knowledge, actions)
-    if absent.any() and not form.takes_absence:
+def _there_today(network: Network, given: Settings, actions: Sequence[Action]) -> Bools:
+    """A species that any action introduces is not there yet."""
+    today = ~mask(network, given.get("absent", []), "known.absent")
+    for action in actions:
+        today &= ~action.introduced
+    if not today.any():
         raise InputError(
-            f"model: {form.title} takes the logarithm of every population, so {listed(network, absent)} "
-            "cannot be absent, eradicated or introduced. Use control with a small share, or leave this model "
-            "out."
+            "known.absent: every species is absent or introduced. Keep at least one in today's web."
         )
-    if (candidate.prior.partner >= 0).any() and not form.takes_efficiency:
-        raise InputError(
-            f"known.efficiency: in {form.title}, what a predator gains and what its prey loses are not in "
-            "the same units. Leave out the efficiency, or this model."
-        )
-    coexisting = np.any([np.zeros(network.size, bool), *(web.present for web in knowledge.webs)], axis=0)
-    declining = coexisting & (candidate.prior.high[: network.size] <= 0)
-    if form.code == BIMLER_BAKER and declining.any():
-        raise InputError(
-            f"priors: in {form.title}, growth is the fastest that a species can grow when well fed, so "
-            f"{listed(network, declining)} cannot persist with a growth of 0 or less. Allow more, and for a "
-            "species that needs food set baseline: 0."
-        )
-    for number, seen in enumerate(knowledge.observations if form.code != USER else ()):
-        acted = seen.intervention.managed() | seen.intervention.introduced()
-        there = knowledge.webs[seen.web].present | acted
-        must_move = (seen.factors.lower > 1) | (seen.factors.upper < 1)
-        must_move[there] &= ~web_among(network, there).reach()[:, acted[there]].any(axis=1)
-        if must_move.any():
+    for action in actions:
+        missing = action.managed & ~today
+        if missing.any():
             raise InputError(
-                f"known.responses.{number}: no chain of links leads from {listed(network, acted)} to "
-                f"{listed(network, must_move)}, so no model can repeat this. Add a link, or leave it out."
+                f"actions.{action.name}: {listed(network, missing)} cannot be acted on, being absent today "
+                "or introduced by another action. Make that a study of its own."
             )
+    return today
 
 
-def _caps_in_words(links: LinkPriors) -> list[str]:
-    names, words = links.network.species, []
-    for share in np.unique(links.share[links.share > 0]):
-        pairs = "; ".join(f"{names[i]} from {names[j]}" for i, j in np.argwhere(links.share == share))
-        words.append(f"These gain at most {100 * share:g}% of what their prey loses: {pairs}.")
-    return words
+def _prior_kind(network: Network, given: Settings, choices: Sequence[Choice]) -> PriorKind:
+    name = given.get("kind", "uniform")
+    if name not in PRIORS:
+        raise InputError(f"priors.kind: there is no prior '{name}'. {suggestion(name, PRIORS)}")
+    kind, own = PRIORS[name], [name for choice in choices for name in choice.model.own]
+    sections = [("priors", given, ["kind", "species", *kind.keys, *own])]
+    for i, of_species in by_species(network, given.get("species", {}), "priors.species").items():
+        sections.append((f"priors.species.{network.species[i]}", of_species, [*kind.species_keys, *own]))
+    for place, section, known in sections:
+        for key in section:
+            if key not in known:
+                raise InputError(
+                    f"{place}: no model of this study has '{key}'. {suggestion(str(key), known)}"
+                )
+    return kind

@@ -15,30 +15,45 @@ from ecosemble.io.hdf5 import check_replaceable
 from ecosemble.io.table_file import concatenated
 from ecosemble.progress import log
 from ecosemble.sampling.ensemble import Ensemble
-from ecosemble.sampling.ensemble_file import FORMAT_VERSION, KIND, load_ensemble, save_ensemble
+from ecosemble.sampling.ensemble_file import FORMAT_VERSION, KIND, save_ensemble
 from ecosemble.sampling.sample import check_request
 from ecosemble.study.folder import PAGE, check_folder, ensemble_path
 from ecosemble.study.outcomes import weigh_actions
 from ecosemble.study.page import write_results
 from ecosemble.study.plan import Candidate, Study
 from ecosemble.study.reading import read_study
-from ecosemble.study.sampling import check_candidate, sample_candidate, stamp
+from ecosemble.study.sampling import check_candidate, load_candidate, sample_candidate, stamp
 from ecosemble.study.summaries import describe
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class StudyResult:
     ensembles: dict[str, Ensemble]  # by the model's title, as in the tables
     tables: dict[str, pd.DataFrame]  # by the CSV file's name
     page: Path | None
 
+    def __repr__(self) -> str:
+        return f"<Study of {', '.join(self.ensembles)}, with the tables {', '.join(self.tables)}>"
+
 
 def run_study(
     study: PathLike | Mapping[str, Any], out: PathLike | None = None, *, threads: int | None = None
 ) -> StudyResult:
-    """Run a study file, or a mapping with the same keys. With `out`, write the page and all else there.
+    """Sample every model of a study, and compare its actions with doing nothing.
 
-    An ensemble that is already in `out` is used again if nothing that it depends on has changed.
+    Parameters
+    ----------
+    study : a study file, or a mapping with the same keys.
+    out : a folder for the page, the tables and the ensembles. An ensemble that is already there is used again
+        if nothing that it depends on has changed.
+    threads : by default every core.
+
+    Examples
+    --------
+    >>> actions = {"Remove A": {"eradicate": "A"}}
+    >>> study = {"network": "config/networks/three_species.csv", "size": 100, "actions": actions}
+    >>> run_study(study).tables["outcomes"]["species"].tolist()
+    ['A', 'B', 'C']
     """
     plan, folder = read_study(study), None if out is None else Path(out)
     check_request(1, 1, 0, threads, None)
@@ -51,7 +66,7 @@ def run_study(
     ensembles, parts = {}, []
     with threadpool_limits(1):
         for candidate in plan.candidates:
-            ensemble = ensembles[candidate.form.title] = _ensemble(plan, candidate, folder, threads)
+            ensemble = ensembles[candidate.title] = _ensemble(plan, candidate, folder, threads)
             parts.append(describe(candidate, ensemble) | weigh_actions(plan, candidate, ensemble, threads))
     tables = concatenated(parts)
     return StudyResult(ensembles, tables, write_results(plan, tables, folder) if folder else None)
@@ -62,11 +77,11 @@ def _ensemble(study: Study, candidate: Candidate, folder: Path | None, threads: 
         return sample_candidate(study, candidate, threads)
     path = ensemble_path(folder, candidate)
     # Nothing shows whether a function that was passed from Python has changed.
-    if path.exists() and (candidate.code or not candidate.form.load_function):
+    if path.exists() and (candidate.code or not candidate.problem.model.load_function):
         with suppress(InputError):
-            stored = load_ensemble(path)
+            stored = load_candidate(path, candidate)
             if stored.settings.get("stamp") == stamp(study, candidate):
-                log.info(f"Using the {candidate.form.title} models in {path}, which are up to date.")
+                log.info(f"Using the {candidate.title} models in {path}, which are up to date.")
                 return stored
     ensemble = sample_candidate(study, candidate, threads)
     # Should a later model fail, the old page must not stand beside new ensembles.

@@ -1,4 +1,4 @@
-# The study file. docs/study.md explains each key.
+# The study file. docs/study.md explains each key. The kinds of event and of evidence add their own keys.
 type: object
 additionalProperties: false
 required: [network]
@@ -30,6 +30,7 @@ properties:
   priors:
     type: object
     properties:
+      kind: {description: "Name a kind of prior.", type: string}
       presence: {$ref: "#/$defs/chance"}
       species:
         description: Under each species' name, give its own ranges.
@@ -58,12 +59,6 @@ properties:
     additionalProperties: false
     properties:
       absent: {$ref: "#/$defs/names"}
-      coexist: {description: Write true or false., type: boolean}
-      equilibrium: {$ref: "#/$defs/limits"}
-      abundance: {$ref: "#/$defs/limits"}
-      rates: {$ref: "#/$defs/limits"}
-      initial: {$ref: "#/$defs/limits"}
-      period: {$ref: "#/$defs/time"}
       efficiency:
         description: "Give a share above 0, such as 0.2, or list - {predator: Cat, prey: Rat, share: 0.2}."
         type: [number, array]
@@ -78,64 +73,14 @@ properties:
             predator: {$ref: "#/$defs/names"}
             prey: {$ref: "#/$defs/names"}
             share: {$ref: "#/$defs/positive"}
-      subwebs:
-        description: "List up to 200 webs, such as - without: [Fox]."
-        type: array
-        maxItems: 200
-        items:
-          description: A web is today's with or without some species, or has only those named.
-          type: object
-          additionalProperties: false
-          minProperties: 1
-          properties:
-            with: {$ref: "#/$defs/names"}
-            without: {$ref: "#/$defs/names"}
-            only: {$ref: "#/$defs/names"}
-      responses:
-        description: "List up to 50 responses, such as - {eradicate: Fox, after: 5, rose: Rabbit}."
-        type: array
-        maxItems: 50
-        items:
-          description: A response has what was done, how long after it was seen, and what rose, fell or changed.
-          type: object
-          additionalProperties: false
-          required: [after]
-          properties:
-            <<: &measures
-              pulse:
-                description: "Give each species' factor, such as {Cat: 0.5}."
-                type: object
-                additionalProperties: {$ref: "#/$defs/factor"}
-              control:
-                description: "Give the share at which each species is held, such as {Cat: 0.2}."
-                type: object
-                additionalProperties: {$ref: "#/$defs/factor"}
-              harvest:
-                description: "Give each species' added death rate, such as {Cat: 0.5}."
-                type: object
-                additionalProperties: {$ref: "#/$defs/positive"}
-              eradicate: {$ref: "#/$defs/names"}
-              introduce:
-                description: "Give the abundance released of each species, such as {Dingo: 0.1}."
-                type: object
-                additionalProperties: {$ref: "#/$defs/positive"}
-            after: {$ref: "#/$defs/time"}
-            rose: {$ref: "#/$defs/names"}
-            fell: {$ref: "#/$defs/names"}
-            changed:
-              description: "Give the range of each species' factor, such as {Rabbit: [2, 5]}."
-              type: object
-              additionalProperties: {$ref: "#/$defs/limits"}
   actions:
     description: "Name up to 20 actions, such as Remove cats: {eradicate: Cat}."
     type: object
     maxProperties: 20
     additionalProperties:
-      description: An action has one or more of pulse, control, harvest, eradicate and introduce.
       type: object
       additionalProperties: false
       minProperties: 1
-      properties: *measures
   horizon: {$ref: "#/$defs/time"}
   time_unit: {$ref: "#/$defs/text"}
   size:

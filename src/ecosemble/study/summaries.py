@@ -11,7 +11,7 @@ from ecosemble.study.plan import Candidate
 def describe(candidate: Candidate, ensemble: Ensemble) -> dict[str, pd.DataFrame]:
     checks = ensemble.diagnostics
     record = {
-        "model": candidate.form.title,
+        "model": candidate.title,
         "sampler": ensemble.sampler,
         "size": len(ensemble),
         "acceptance_rate": ensemble.acceptance_rate,
@@ -28,7 +28,8 @@ def describe(candidate: Candidate, ensemble: Ensemble) -> dict[str, pd.DataFrame
 
 
 def _links(candidate: Candidate, ensemble: Ensemble) -> pd.DataFrame:
-    network, rows = ensemble.network, []
+    network, presence, rows = ensemble.network, candidate.problem.prior.link_presence, []
+    presence = np.ones(len(network.link_index)) if presence is None else presence
     for k, (i, j) in enumerate(network.link_index):
         sizes = abs(ensemble.links[:, k])
         present = sizes > 0
@@ -36,10 +37,8 @@ def _links(candidate: Candidate, ensemble: Ensemble) -> pd.DataFrame:
             np.quantile(sizes[present], (0.025, 0.5, 0.975)) if present.any() else [np.nan] * 3
         )
         effect = "helps" if network.signs[i, j] > 0 else "harms"
-        prior = (candidate.prior.presence[network.size + k], *network.sizes[i, j])
+        prior = (presence[k], *network.sizes[i, j])
         posterior = (*mean_with_error(present, ensemble.replicate), low, median, high)
-        rows.append(
-            (candidate.form.title, network.species[j], network.species[i], effect, *prior, *posterior)
-        )
+        rows.append((candidate.title, network.species[j], network.species[i], effect, *prior, *posterior))
     columns = ["model", "from", "to", "effect", "prior_presence", "prior_low", "prior_high"]
     return pd.DataFrame(rows, columns=[*columns, "presence", "presence_error", "low", "median", "high"])

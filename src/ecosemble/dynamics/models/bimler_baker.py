@@ -7,6 +7,7 @@ Lotka-Volterra. The baseline p is the help that comes from outside the web.
 import math
 from typing import NamedTuple
 
+from ecosemble.dynamics.models.kind import ModelKind
 from ecosemble.numerics.kernels import Floats, Ints
 
 
@@ -38,3 +39,14 @@ class BimlerBaker(NamedTuple):
             for link in range(first, k):
                 j = self.link_index[link, 1]
                 out[i, j] = self.links[link] * abundance[j] * (unsated if self.links[link] > 0.0 else 1.0)
+
+
+KIND = ModelKind(
+    "bimler_baker",
+    "Bimler-Baker",
+    "g = r·(1 − exp(−baseline − Σ⁺ α·n)) + Σ⁻ α·n",
+    BimlerBaker,
+    {"baseline": (0.0, 1.0)},
+    takes_efficiency=False,
+    needs_positive_growth=True,
+)

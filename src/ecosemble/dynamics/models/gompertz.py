@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from ecosemble.dynamics.models.kind import ModelKind
 from ecosemble.numerics.kernels import Floats, Ints
 
 
@@ -21,3 +22,14 @@ class Gompertz(NamedTuple):
         out[:, :] = 0.0
         for k in range(self.links.size):
             out[self.link_index[k, 0], self.link_index[k, 1]] = self.links[k]
+
+
+KIND = ModelKind(
+    "gompertz",
+    "Gompertz",
+    "g = r + Σ α·log n",
+    Gompertz,
+    linear_in="log abundance",
+    takes_absence=False,
+    takes_efficiency=False,
+)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ecosemble.dynamics.models.kind import ModelKind
 from ecosemble.numerics.kernels import Floats, Ints
 
 
@@ -28,3 +29,6 @@ class LotkaVolterra(NamedTuple):
         for k in range(self.links.size):
             affected, affecting = self.link_index[k, 0], self.link_index[k, 1]
             out[affected, affecting] = self.links[k] * abundance[affecting]
+
+
+KIND = ModelKind("lotka_volterra", "Lotka-Volterra", "g = r + Σ α·n", LotkaVolterra, linear_in="abundance")

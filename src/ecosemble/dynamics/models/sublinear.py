@@ -1,10 +1,11 @@
 """Sublinear growth on a signed network: gᵢ = rᵢ·nᵢ^(kᵢ−1) − zᵢ + Σⱼ αᵢⱼ·nⱼ.
 
-sublinear.py has the same equation for large communities in which every pair interacts.
+papers/diversity_stability/sublinear.py has the same equation for communities in which every pair interacts.
 """
 
 from typing import NamedTuple
 
+from ecosemble.dynamics.models.kind import ModelKind
 from ecosemble.dynamics.models.lotka_volterra import LotkaVolterra
 from ecosemble.numerics.kernels import Floats, Ints
 
@@ -27,3 +28,14 @@ class SublinearWeb(NamedTuple):
         for i in range(abundance.size):
             power = self.exponent[i] - 1.0
             out[i, i] += power * self.growth[i] * abundance[i] ** power
+
+
+# The exponent is that of Hatton et al. 2024, and the death rates are those of Cicchini 2025.
+KIND = ModelKind(
+    "sublinear",
+    "Sublinear",
+    "g = r·n^(exponent − 1) − death + Σ α·n",
+    SublinearWeb,
+    {"death": (1.0, 3.0), "exponent": (0.75, 0.75)},
+    takes_self_limitation=False,
+)

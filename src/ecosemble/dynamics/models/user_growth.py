@@ -5,10 +5,12 @@ it is. One that numba cannot compile is called in Python, through the same addre
 """
 
 import ctypes
+import inspect
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
+from types import FunctionType
 from typing import Any, NamedTuple
 
 import numba
@@ -17,6 +19,7 @@ from llvmlite import ir
 from numba.core import types
 from numba.extending import intrinsic
 
+from ecosemble.dynamics.models.kind import ModelKind
 from ecosemble.numerics.kernels import Floats, Ints
 from ecosemble.progress import log
 
@@ -28,7 +31,7 @@ class UserGrowth(NamedTuple):
     growth: Floats
     links: Floats
     link_index: Ints
-    own: Floats  # one further parameter after another, each for every species
+    own: Floats  # the first further parameter. The others follow it in memory
     address: int
 
     def rates(self, abundance: Floats, out: Floats) -> None:
@@ -40,6 +43,32 @@ class UserGrowth(NamedTuple):
         out[:, :] = np.nan
         sizes = (abundance.size, self.links.size, 1)
         _call(self.address, sizes, (abundance, self.growth, self.links, self.link_index, self.own, out))
+
+
+def user_model(
+    key: str, title: str, name: str, arguments: Sequence[str], load: Callable[[], Callable[..., Any]]
+) -> ModelKind:
+    """`load` gives the function, and is not called until the model is used."""
+
+    def build(growth: Floats, links: Floats, link_index: Ints, *own: Floats) -> UserGrowth:
+        return UserGrowth(growth, links, link_index, own[0] if own else growth, address_of(load(), len(own)))
+
+    equation = f"g = {name}({', '.join(arguments)})"
+    return ModelKind(key, title, equation, build, dict.fromkeys(arguments[3:]), load_function=load)
+
+
+def arguments_of(function: Callable[..., Any]) -> list[str]:
+    return list(inspect.signature(getattr(function, "py_func", function)).parameters)
+
+
+def fresh_copy(function: Any) -> Callable[..., Any]:
+    """numba freezes the globals that a function reads, so each use compiles a copy of its own."""
+    plain = getattr(function, "py_func", function)
+    if not isinstance(plain, FunctionType):
+        return plain
+    return FunctionType(
+        plain.__code__, plain.__globals__, plain.__name__, plain.__defaults__, plain.__closure__
+    )
 
 
 @intrinsic

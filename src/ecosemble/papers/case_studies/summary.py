@@ -6,14 +6,15 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from ecosemble.actions.forecast import Forecast, forecast_models
+from ecosemble.actions.forecast import Forecast, forecast_members
 from ecosemble.analysis.comparison import EIGENPARAMETERS, compare_along
 from ecosemble.analysis.sloppiness import sloppiness
 from ecosemble.dynamics.equilibrium import equilibria
 from ecosemble.numerics.kernels import Floats
 from ecosemble.papers.densities import central_ranges, density_table, log10_where_positive
-from ecosemble.priors.box import Prior, draw_from_prior, network_prior
-from ecosemble.sampling.ensemble import Ensemble
+from ecosemble.priors.box import Box, network_box
+from ecosemble.priors.draws import draw_from
+from ecosemble.sampling.ensemble import Ensemble, Members
 
 Ensembles = Mapping[str, Ensemble]
 Tables = dict[str, pd.DataFrame]
@@ -31,8 +32,8 @@ def plotted(ensembles: Ensembles) -> Ensembles:
     return {label: ensemble for label, ensemble in ensembles.items() if len(ensemble) >= FEWEST_PLOTTED}
 
 
-def prior_of(ensemble: Ensemble) -> Prior:
-    return network_prior(ensemble.network, ensemble.settings["growth"], ensemble.settings["strength"])
+def prior_of(ensemble: Ensemble) -> Box:
+    return network_box(ensemble.network, ensemble.settings["growth"], ensemble.settings["strength"])
 
 
 def describe(ensembles: Ensembles) -> pd.DataFrame:
@@ -60,7 +61,7 @@ def distributions(ensembles: Ensembles, rng: np.random.Generator, threads: int |
     """Densities, eigenparameters and pairwise distances. The ensemble with the highest ESS sets the axes."""
     best = ensembles[best_of(ensembles)]
     network, prior, directions = best.network, prior_of(best), sloppiness(best)
-    parameters = {"prior": draw_from_prior(prior, PRIOR_DRAWS, rng)}
+    parameters = {"prior": draw_from(prior, PRIOR_DRAWS, rng)}
     parameters |= {label: ensemble.parameters for label, ensemble in ensembles.items()}
     abundances = {k: log10_where_positive(equilibria(network, v, threads)) for k, v in parameters.items()}
     stiff = {label: directions.log_values(values, EIGENPARAMETERS) for label, values in parameters.items()}
@@ -71,7 +72,7 @@ def distributions(ensembles: Ensembles, rng: np.random.Generator, threads: int |
         for first, second in combinations(ensembles, 2)
     ]
     return {
-        "parameters": density_table(network.parameter_names(), parameters, np.column_stack(prior), 10),
+        "parameters": density_table(network.parameter_names(), parameters, np.column_stack(prior[:2]), 10),
         "equilibria": density_table(network.species, abundances, central_ranges(abundances[reference]), 24),
         "eigenparameters": density_table(
             [f"{k}: {formula}" for k, formula in enumerate(formulas, 1)],
@@ -99,10 +100,12 @@ def forecasts(
     initial = rng.uniform(0.2, 2, network.size) * np.median(
         equilibria(network, best.parameters, threads), axis=0
     )
-    parameters = {"prior": draw_from_prior(prior_of(best), max(members // 5, 1), rng)}
+    parameters = {"prior": draw_from(prior_of(best), max(members // 5, 1), rng)}
     parameters |= {label: e.parameters[:: -(-len(e) // members)] for label, e in ensembles.items()}
     results: dict[str, Forecast] = {
-        label: forecast_models(network, values, initial, times, threads)
+        label: forecast_members(
+            Members(network, best.model, values, np.zeros(len(values), np.int64)), initial, times, threads
+        )
         for label, values in parameters.items()
     }
     return {

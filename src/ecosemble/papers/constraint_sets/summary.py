@@ -2,17 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import chain, combinations
 
 import numpy as np
 import pandas as pd
 
-from ecosemble.actions.forecast import Forecast, forecast_models, trajectories
-from ecosemble.actions.pulse import lotka_volterra_simulation, respond
+from ecosemble.actions.forecast import Forecast, forecast_members
+from ecosemble.actions.pulse import respond
+from ecosemble.actions.simulate import simulate
 from ecosemble.analysis.comparison import FALSE_ALARM_RATE, ks_distance
 from ecosemble.dynamics.equilibrium import equilibria
-from ecosemble.evidence.constraints import check_constraints, species_index
 from ecosemble.io.yaml_files import Settings
+from ecosemble.network.names import species_index
 from ecosemble.network.network import Network
 from ecosemble.numerics.kernels import Floats
 from ecosemble.numerics.streams import derived_seed, generator
@@ -23,13 +24,13 @@ from ecosemble.papers.constraint_sets.systems import (
     population_limits,
 )
 from ecosemble.papers.densities import density_table
-from ecosemble.priors.box import network_prior
-from ecosemble.sampling.adaptive_smc import FIRST_SHARE_OF_PERIOD, adaptive_levels
-from ecosemble.sampling.constrained import Constrained
+from ecosemble.priors.box import network_box
 from ecosemble.sampling.diagnostics import mean_with_error
-from ecosemble.sampling.ensemble import Ensemble
-from ecosemble.sampling.smc_eem import BUDGET_PER_PARTICLE
-from ecosemble.sampling.target import evenly_spaced
+from ecosemble.sampling.draws import evenly_spaced
+from ecosemble.sampling.ensemble import Ensemble, Members
+from ecosemble.sampling.interface import problem_of
+from ecosemble.sampling.smc_eem import BUDGET_PER_PARTICLE, FIRST_HORIZONS, levels_of, new_run
+from ecosemble.sampling.target import Target
 
 Tables = dict[str, pd.DataFrame]
 
@@ -56,8 +57,8 @@ class Study:
     def best(self) -> dict[str, Ensemble]:
         return {name: self.ensembles[name, "auto"] for name in self.sets}
 
-    def thinned(self, ensemble: Ensemble, count: int) -> tuple[Floats, Floats, np.ndarray]:
-        """The parameters, initial populations and replicates of evenly spaced members."""
+    def thinned(self, ensemble: Ensemble, count: int) -> tuple[Members, Floats]:
+        """Evenly spaced members, and their initial populations."""
         chosen = evenly_spaced(min(count, len(ensemble)), len(ensemble))
         if "initial" in ensemble.extra:
             initial = ensemble.extra["initial"][chosen]
@@ -66,7 +67,7 @@ class Study:
             initial = rng.uniform(
                 *initial_limits(self.network, self.system), (len(chosen), self.network.size)
             )
-        return ensemble.parameters[chosen], initial, ensemble.replicate[chosen]
+        return ensemble.members(chosen), initial
 
 
 def common_tables(study: Study) -> Tables:
@@ -79,9 +80,7 @@ def common_tables(study: Study) -> Tables:
         "runs": _runs(study),
         "comparisons": _comparisons(study),
         "examples": pd.concat(
-            _paths(study.network, *study.thinned(ensemble, EXAMPLES)[:2], study.system["period"]).assign(
-                set=name
-            )
+            _paths(*study.thinned(ensemble, EXAMPLES), study.system["period"]).assign(set=name)
             for name, ensemble in study.best().items()
         ),
         "parameters": _densities(study, study.best()),
@@ -146,18 +145,18 @@ def _comparisons(study: Study) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["set", "first", "second", "distance", "limit", "median_limit"])
 
 
-def _paths(network: Network, parameters: Floats, initial: Floats, horizon: float) -> pd.DataFrame:
+def _paths(members: Members, initial: Floats, horizon: float) -> pd.DataFrame:
     times = horizon * _FINE_SHARES
-    paths, _ = trajectories(network.link_index, parameters, initial, times)
+    paths = np.concatenate([chunk.abundance for chunk in simulate(members, initial, times, threads=1)])
     index = pd.MultiIndex.from_product(
-        [range(len(paths)), times, network.species], names=["member", "time", "species"]
+        [range(len(paths)), times, members.network.species], names=["member", "time", "species"]
     )
     return pd.DataFrame({"abundance": paths.ravel()}, index).reset_index()
 
 
 def _densities(study: Study, ensembles: Mapping[str, Ensemble]) -> pd.DataFrame:
     network = study.network
-    prior = np.column_stack(network_prior(network, **study.system["prior"]))
+    prior = np.column_stack(network_box(network, **study.system["prior"])[:2])
     parts = [
         density_table(
             network.parameter_names(), {k: e.parameters for k, e in ensembles.items()}, prior, _BINS
@@ -178,9 +177,7 @@ def _forecasts(study: Study, ensembles: Mapping[str, Ensemble]) -> Tables:
     times = study.system["period"] * _SHARES
     bands, fates = [], []
     for key, ensemble in ensembles.items():
-        forecast = forecast_models(
-            study.network, *study.thinned(ensemble, study.members)[:2], times, study.threads
-        )
+        forecast = forecast_members(*study.thinned(ensemble, study.members), times, study.threads)
         bands.append(forecast.table().assign(series=key))
         fates.append({"series": key, **_fates(forecast)})
     return {"forecasts": pd.concat(bands), "forecast_fates": pd.DataFrame(fates)}
@@ -192,12 +189,8 @@ def _responses(study: Study, action: Settings) -> Tables:
     watched = network.species[species_index(network, action["watched"], "pulse")]
     bands, effects, fates = [], [], []
     for (name, series), ensemble in study.ensembles.items():
-        parameters, initial, replicate = study.thinned(ensemble, study.members)
         response = respond(
-            network,
-            replicate,
-            lotka_volterra_simulation(network, parameters),
-            initial,
+            *study.thinned(ensemble, study.members),
             {action["species"]: action["factor"]},
             times,
             period,
@@ -240,22 +233,23 @@ def _equilibrium_shares(study: Study) -> pd.DataFrame:
 def _schema(study: Study) -> pd.DataFrame:
     """Particles of both published algorithms at their start, halfway and end, under bounded trajectories."""
     network, system = study.network, study.system
-    limits = check_constraints(constraints_of(system, ["bounded_trajectories"]), network)
-    target = Constrained(network, network_prior(network, **system["prior"]), limits)
+    target = Target(problem_of(network, constraints_of(system, ["bounded_trajectories"]), **system["prior"]))
     shown, tables = evenly_spaced(_SCHEMA_SHOWN, _SCHEMA_PARTICLES), []
-    for series, first_share in (("smc", 1.0), ("adaptive_smc", FIRST_SHARE_OF_PERIOD)):
+    for series in FIRST_HORIZONS:
         seed, budget = derived_seed(study.seed, "schema"), BUDGET_PER_PARTICLE * _SCHEMA_PARTICLES
+        start = new_run(target, _SCHEMA_PARTICLES, seed, study.threads, budget, series)
         levels = [
-            (run.horizon, run.particles.parameters[shown], run.particles.distance[shown])
-            for run in adaptive_levels(target, _SCHEMA_PARTICLES, seed, study.threads, budget, first_share)
+            (run.horizon, run.particles.coordinates[shown], run.particles.distance[shown])
+            for run in chain([start], levels_of(start, target, study.threads))
         ]
         # The adaptive algorithm's first horizon is too short to see, so begin at a tenth of the period.
-        first = next(k for k, level in enumerate(levels) if level[0] >= 0.1 * limits.period)
+        first = next(k for k, level in enumerate(levels) if level[0] >= 0.1)
         last = len(levels) - 1
         for stage, step in enumerate([first, (first + last) // 2, last]):
             horizon, parameters, distance = levels[step]
             models, initial = np.hsplit(parameters, [network.parameter_count])
-            paths = _paths(network, models, initial, horizon)
+            members = Members(network, target.problem.model, models, np.zeros(len(models), np.int64))
+            paths = _paths(members, initial, horizon * system["period"])
             paths["discrepancy"] = distance[paths["member"]]
             tables.append(
                 paths[paths["species"] == network.species[0]].assign(series=series, stage=stage, step=step)

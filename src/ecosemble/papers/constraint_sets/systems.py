@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from ecosemble.errors import InputError
-from ecosemble.evidence.constraints import Constraints, Limits, check_constraints, limits_of, species_index
+from ecosemble.evidence.constraints import Constraints, Limits, check_constraints, limits_of
 from ecosemble.io.yaml_files import Settings
+from ecosemble.network.names import species_index
 from ecosemble.network.network import Network
 
 _ON_TRAJECTORIES = {"bounded_trajectories", "bounded_rates"}

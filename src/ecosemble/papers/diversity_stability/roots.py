@@ -2,7 +2,8 @@
 
 The unknowns are log abundances, so every root is feasible. Steps are limited in length and halved until the
 residual falls. Success needs a small residual as well as a small step. A failure does not prove that there is
-no root, and a root need not be the state that the dynamics reach.
+no root, and a root need not be the state that the dynamics reach. dynamics/steady_state.py says why this
+is not the library's root finder.
 """
 
 import math

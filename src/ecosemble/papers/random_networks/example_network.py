@@ -8,7 +8,7 @@ import pandas as pd
 from ecosemble.numerics.streams import derived_seed, generator
 from ecosemble.papers.case_studies.summary import Tables, describe, distributions, forecasts
 from ecosemble.papers.random_networks.may import may_network
-from ecosemble.sampling.sample import SAMPLERS, sample
+from ecosemble.sampling.interface import sample
 
 # The paper gives these, and shows its signs only in a figure.
 SPECIES, CONNECTANCE, PARAMETERS = 6, 0.5, 27
@@ -23,7 +23,7 @@ def example_tables(models: int, seed: int, threads: int | None) -> Tables:
     network = next(network for network in networks if network.parameter_count == PARAMETERS)
     ensembles = {
         name: sample(network, models, sampler=name, seed=derived_seed(seed, "example", name), threads=threads)
-        for name in SAMPLERS
+        for name in ("rejection", "smc", "gibbs")
     }
     rng, times = generator(seed, "example"), _HORIZON * np.linspace(0, 1, 41) ** 2
     return (

@@ -36,11 +36,11 @@ def sample_large_network(
     began, cpu_began = clock(), cpu_clock()
 
     def record(level: Level) -> None:
-        shift, sweeps = level.shift, level.sweeps
-        stage = "feasibility" if np.isinf(shift).any() else "stability" if shift.any() else "target"
+        shift, sweeps = level.looseness[1], level.sweeps
+        stage = "feasibility" if np.isinf(shift) else "stability" if shift else "target"
         shares = [statistic(level.rates) for statistic in (np.mean, np.min, np.max)]
         spent = [level.evaluations, level.seconds]
-        levels.append([size, len(levels) + 1, stage, *shares, shift.mean(), sweeps, len(shift), *spent])
+        levels.append([size, len(levels) + 1, stage, *shares, shift, sweeps, level.particles, *spent])
         log.info(f"{stage}: a share of {shares[0]:.0e} of the prior, {sweeps} sweeps, {level.seconds:.0f} s")
 
     sampler_seed = derived_seed(seed, "large", size)
@@ -54,7 +54,12 @@ def sample_large_network(
     if warning:
         log.warning(f"WARNING (the random network of {size} species): {warning}")
     run |= {"cpu_seconds": cpu_clock() - cpu_began, "threads": threads or available_threads()}
-    request = {"size": size, "parameters": target.network.parameter_count, "models": models, "cap": cap}
+    request = {
+        "size": size,
+        "parameters": target.problem.network.parameter_count,
+        "models": models,
+        "cap": cap,
+    }
     return {
         "runs": pd.DataFrame([request | run | {"warning": warning}]),
         "levels": pd.DataFrame(levels, columns=_LEVEL_COLUMNS),

@@ -9,26 +9,27 @@ import numpy as np
 import pandas as pd
 
 from ecosemble.errors import BudgetError
-from ecosemble.evidence.coexistence import Coexistence
 from ecosemble.io.resuming import clock
 from ecosemble.numerics.streams import derived_seed
 from ecosemble.numerics.threads import resumed_map
 from ecosemble.papers.random_networks.may import may_network
 from ecosemble.papers.rejection_speed import draws_per_second
-from ecosemble.priors.box import network_prior
 from ecosemble.progress import log
+from ecosemble.sampling.draws import Draws
+from ecosemble.sampling.interface import problem_of
+from ecosemble.sampling.moves.coexistence import RowMoves
 from ecosemble.sampling.sample import SAMPLERS
 from ecosemble.sampling.smc_eem import draws_of_runs, independent_runs
-from ecosemble.sampling.target import Draws
+from ecosemble.sampling.target import Target
 
 # The run that only judges SMC's ensemble has this many times the cap, so that it censors almost nothing.
 _CHECK_ALLOWANCE = 10
 _TIMED_DRAWS = 10**6
 
 
-def may_target(size: int, connectance: float, number: int, seed: int) -> Coexistence:
+def may_target(size: int, connectance: float, number: int, seed: int) -> Target:
     network = may_network(size, connectance, number, seed)
-    return Coexistence(network, network_prior(network))
+    return Target(problem_of(network))
 
 
 def sampler_costs(
@@ -42,7 +43,7 @@ def sampler_costs(
         target = may_target(size, connectance, number, seed)
         run_seed = derived_seed(seed, sampler, size, float(connectance), number)
         place = {"size": size, "connectance": connectance, "network": number}
-        found = {**place, "parameters": target.network.parameter_count, "sampler": sampler}
+        found = {**place, "parameters": target.problem.network.parameter_count, "sampler": sampler}
         found |= _cost(target, sampler, models, run_seed, caps[sampler])
         log.info(found)
         return found
@@ -54,11 +55,12 @@ def sampler_costs(
 def load_kernels(*samplers: str) -> None:
     """Compile or load everything now, so that no recorded time includes it."""
     for sampler in samplers:
-        options = {"always_slice": True} if sampler == "gibbs" else {}
-        SAMPLERS[sampler](may_target(4, 1.0, 0, 0), 40, 0, 1, None, **options)
+        target = may_target(4, 1.0, 0, 0)
+        options = {"moves": RowMoves(target, always_slice=True)} if sampler == "gibbs" else {}
+        SAMPLERS[sampler](target, 40, 0, 1, None, **options)
 
 
-def _cost(target: Coexistence, sampler: str, models: int, seed: int, cap: int) -> dict[str, Any]:
+def _cost(target: Target, sampler: str, models: int, seed: int, cap: int) -> dict[str, Any]:
     """A capped run has the evaluations and the seconds that it spent before it gave up."""
     began = clock()
     try:
@@ -92,7 +94,7 @@ def stopped_run(error: BudgetError, seconds: float) -> dict[str, Any]:
     )
 
 
-def _sample_by_smc(target: Coexistence, models: int, seed: int, threads: int, cap: int) -> Draws:
+def _sample_by_smc(target: Target, models: int, seed: int, threads: int, cap: int) -> Draws:
     runs = independent_runs(target, models, seed, threads, cap, 1)
     runs += independent_runs(target, models, derived_seed(seed, "check"), threads, _CHECK_ALLOWANCE * cap, 1)
     return draws_of_runs("smc", target, runs, models, threads)

@@ -15,8 +15,10 @@ from ecosemble.numerics.linear import copy_vector
 from ecosemble.numerics.normals import fill_normals
 from ecosemble.numerics.streams import Stream, new_streams, uniform
 from ecosemble.numerics.threads import chunks, in_threads
-from ecosemble.priors.box import Prior
-from ecosemble.sampling.target import Judge, Target
+from ecosemble.priors.box import Box, is_plain
+from ecosemble.priors.draws import decode, decoded
+from ecosemble.sampling.judge import Judge, discrepancy
+from ecosemble.sampling.target import Target
 
 _PARTICLES_PER_CHUNK = 128
 _NUMBERS_PER_BATCH = 2**16
@@ -24,16 +26,15 @@ _NUMBERS_PER_BATCH = 2**16
 
 class Particles(NamedTuple):
     odds: Floats
-    parameters: Floats
+    coordinates: Floats
     distance: Floats  # the discrepancy
 
 
 def particles_from_prior(
     target: Target, count: int, rng: np.random.Generator, threads: int | None
 ) -> Particles:
-    low, high = target.prior
-    odds = np.exp(rng.logistic(size=(count, low.size)))
-    particles = Particles(odds, low + (high - low) * odds / (1 + odds), np.empty(count))
+    odds = np.exp(rng.logistic(size=(count, target.box.low.size)))
+    particles = Particles(odds, decoded(target.box, odds / (1 + odds)), np.empty(count))
     score_particles(target, particles, threads)
     return particles
 
@@ -41,9 +42,11 @@ def particles_from_prior(
 def score_particles(
     target: Target, particles: Particles, threads: int | None, threshold: float = np.inf
 ) -> None:
-    in_threads(
-        lambda part: _score(target.judge(), particles.parameters[part], threshold, particles.distance[part]),
-        chunks(len(particles.odds), 4 * _PARTICLES_PER_CHUNK),
+    target.in_chunks(
+        lambda bench, part: _score(
+            bench.judge, particles.coordinates[part], threshold, particles.distance[part]
+        ),
+        len(particles.odds),
         threads,
     )
 
@@ -74,31 +77,32 @@ class RandomWalk:
 
     def _move_chunk(self, particles: Particles, movers: Ints, steps: int, seed: int) -> int:
         stream, spare = new_streams(np.random.default_rng(seed), 2)
-        judge, width = self.target.judge(), len(self.root)
-        proposal = np.empty((2, width))
-        accepted = 0
-        for batch in chunks(steps * len(movers), max(_NUMBERS_PER_BATCH // width, 1)):
-            noise = np.empty((batch.stop - batch.start, width), np.float32)
-            fill_normals(stream, spare, noise.ravel())
-            factors = noise @ self.root
-            np.exp(factors, out=factors)
-            walkers = movers[np.arange(batch.start, batch.stop) // steps]
-            accepted += _walk(
-                judge, self.target.prior, self.threshold, particles, walkers, factors, stream, proposal
-            )
+        box, width = self.target.box, len(self.root)
+        proposal, plain, accepted = np.empty((3, width)), is_plain(box), 0
+        with self.target.bench() as bench:
+            for batch in chunks(steps * len(movers), max(_NUMBERS_PER_BATCH // width, 1)):
+                noise = np.empty((batch.stop - batch.start, width), np.float32)
+                fill_normals(stream, spare, noise.ravel())
+                factors = noise @ self.root
+                np.exp(factors, out=factors)
+                walkers = movers[np.arange(batch.start, batch.stop) // steps]
+                accepted += _walk(
+                    bench.judge, box, plain, self.threshold, particles, walkers, factors, stream, proposal
+                )
         return accepted
 
 
 @lean_kernel
-def _score(judge: Judge, parameters: Floats, threshold: float, out: Floats) -> None:
-    for i in range(len(parameters)):
-        out[i] = judge.discrepancy(parameters[i], threshold)
+def _score(judge: Judge, coordinates: Floats, threshold: float, out: Floats) -> None:
+    for i in range(len(coordinates)):
+        out[i] = discrepancy(judge, coordinates[i], threshold)
 
 
 @lean_kernel
 def _walk(
     judge: Judge,
-    prior: Prior,
+    box: Box,
+    plain: bool,
     threshold: float,
     particles: Particles,
     walkers: Ints,
@@ -106,18 +110,21 @@ def _walk(
     stream: Stream,
     proposal: Floats,
 ) -> int:
-    odds, parameters = proposal[0], proposal[1]
+    odds, places, coordinates = proposal[0], proposal[1], proposal[2]
     accepted = 0
     for step, walker in enumerate(walkers):
         # The cheap test comes first: the judge is asked only if the prior lets the step through.
-        if uniform(stream) < _prior_ratio(particles.odds[walker], factors[step], odds, parameters):
+        if uniform(stream) < _prior_ratio(particles.odds[walker], factors[step], odds, places):
             for k in range(odds.size):
-                parameters[k] = prior.low[k] + (prior.high[k] - prior.low[k]) * odds[k] / (1.0 + odds[k])
-            discrepancy = judge.discrepancy(parameters, threshold)
-            if discrepancy <= threshold:
+                places[k] = odds[k] / (1.0 + odds[k])
+                coordinates[k] = box.low[k] + (box.high[k] - box.low[k]) * places[k]
+            if not plain:
+                decode(box, places, coordinates)
+            distance = discrepancy(judge, coordinates, threshold)
+            if distance <= threshold:
                 copy_vector(odds, particles.odds[walker])
-                copy_vector(parameters, particles.parameters[walker])
-                particles.distance[walker] = discrepancy
+                copy_vector(coordinates, particles.coordinates[walker])
+                particles.distance[walker] = distance
                 accepted += 1
     return accepted
 

@@ -7,6 +7,7 @@ below `shift`.
 column i of B, t = -p/q, p = r + a·n and q = a·u is the ratio of the determinants. The limits on n bound t.
 With q > 0 that makes two half-spaces, q + s·p ≥ 0, for s the reciprocal of either bound. Both are linear in
 each parameter of the row, so each is drawn exactly from an interval. B follows by Sherman-Morrison.
+Where that interval holds 0, an uncertain link may be drawn as absent.
 
 **Scaling.** Multiplying k parameters by c, with c drawn from the density c^(k-1) on the interval that the
 level allows, is a Gibbs move along a ray. Scaling a row leaves n as it is. Scaling column j divides nⱼ by c
@@ -20,14 +21,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecosemble.dynamics.equilibrium import instability, solve_equilibrium, stable_below
-from ecosemble.evidence.coexistence import Coexistence, CoexistenceJudge, worst_violation
+from ecosemble.dynamics.equilibrium import equilibrium_work, solve_equilibrium, stable_below
+from ecosemble.evidence.equilibrium_tests import LinearWeb, worst_violation
 from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, lean_kernel
 from ecosemble.numerics.linear import copy_matrix, copy_vector, span
 from ecosemble.numerics.simd import load, store
 from ecosemble.numerics.streams import Stream, random_order, uniform
-from ecosemble.priors.box import Prior, draw_one
+from ecosemble.priors.box import Box
 
+# Dropping a link may leave no less than this share of det A, since rounding hides an exact 0.
+_LEAST_DETERMINANT = 1e-9
 # Sweeps between two fresh inversions of A, which keep rounding from building up in B and n.
 _SWEEPS_PER_INVERSION = 12
 
@@ -42,8 +45,8 @@ class Lines(NamedTuple):
 class Chain(NamedTuple):
     """The scratch arrays of one thread."""
 
-    judge: CoexistenceJudge  # its work holds n
-    prior: Prior
+    web: LinearWeb  # its work holds n
+    box: Box
     rows: Lines  # a row's growth rate comes first
     columns: Lines
     inverse: Floats
@@ -57,8 +60,8 @@ class Chain(NamedTuple):
     draw_order: Ints
 
 
-def lines_of(target: Coexistence) -> tuple[Lines, Lines]:
-    size, (affected, affecting) = target.network.size, target.network.link_index.T
+def _lines(link_index: Ints, size: int) -> tuple[Lines, Lines]:
+    affected, affecting = link_index.T
 
     def grouped(owner: Ints, first: int) -> Lines:
         starts = np.concatenate([[0], np.bincount(owner, minlength=size).cumsum()])
@@ -67,14 +70,15 @@ def lines_of(target: Coexistence) -> tuple[Lines, Lines]:
     return grouped(np.concatenate([np.arange(size), affected]), 0), grouped(affecting, size)
 
 
-def new_chain(target: Coexistence, lines: tuple[Lines, Lines]) -> Chain:
-    size, count = target.network.size, target.prior.low.size
+def new_chain(web: LinearWeb, box: Box) -> Chain:
+    """It gets scratch arrays of its own."""
+    size, count = web.lower.size, box.low.size
     # Rows of B are padded so that the loops over them end on a whole SIMD vector.
     padded = -(-size // 4) * 4
     return Chain(
-        target.judge(),
-        target.prior,
-        *lines,
+        web._replace(work=equilibrium_work(size)),
+        box,
+        *_lines(web.wiring.link_index, size),
         inverse=np.zeros((size, padded)),
         saved_inverse=np.zeros((size, padded)),
         saved_abundance=np.zeros(size),
@@ -88,45 +92,29 @@ def new_chain(target: Coexistence, lines: tuple[Lines, Lines]) -> Chain:
 
 
 @lean_kernel
-def draw_starts(
-    chain: Chain, particles: Floats, streams: Stream, most_tries: int, tries: Ints, scores: Floats
-) -> None:
-    """Draw each particle from the prior until det(-A) > 0. Stops at the first that runs out of tries."""
-    judge = chain.judge
-    for i in range(len(particles)):
-        while True:
-            tries[i] += 1
-            if tries[i] > most_tries:
-                return
-            draw_one(chain.prior, streams[i], particles[i])
-            if solve_equilibrium(judge.wiring, particles[i], judge.work) > 0.0:
-                break
-        scores[i] = worst_violation(judge.work.abundance, judge.lower, judge.upper)
-
-
-@lean_kernel
 def run_chains(
     chain: Chain,
     particles: Floats,
     streams: Stream,
-    levels: Floats,
+    slack: float,
+    shift: float,
     sweeps: int,
     rows_per_test: int,
     out: Floats,
 ) -> tuple[int, int]:
-    """Move each particle in its level (slack, shift), and record it after each of `out.shape[1]` runs of
-    `sweeps`: its parameters, then n. Returns the stability tests made and passed."""
+    """Record each particle after each of `out.shape[1]` runs of `sweeps`.
+
+    Returns the tests made and passed.
+    """
     tests = passes = 0
-    abundance = chain.judge.work.abundance
+    size = len(chain.inverse)
     for i in range(len(particles)):
-        parameters, slack, shift = particles[i], levels[i, 0], levels[i, 1]
+        parameters = particles[i]
         invert(chain, parameters)
         since_inversion = 0
         for record in range(out.shape[1]):
             for sweep in range(sweeps):
-                made, passed = sweep_rows(
-                    chain, parameters, streams[i], slack, shift, abundance.size, rows_per_test
-                )
+                made, passed = sweep_rows(chain, parameters, streams[i], slack, shift, size, rows_per_test)
                 tests, passes = tests + made, passes + passed
                 since_inversion += 1
                 if sweep == sweeps - 1 or since_inversion >= _SWEEPS_PER_INVERSION:
@@ -135,28 +123,15 @@ def run_chains(
                     invert(chain, parameters)
                     since_inversion = 0
             copy_vector(parameters, out[i, record])
-            copy_vector(abundance, out[i, record, parameters.size :])
     return tests, passes
-
-
-@lean_kernel
-def score_levels(judge: CoexistenceJudge, particles: Floats, levels: Floats, scores: Floats) -> None:
-    """What the next level cuts on: the worst abundance while there is slack, then the leading eigenvalue."""
-    for i in range(len(particles)):
-        if levels[i, 0] > 0.0 or levels[i, 1] > 0.0:
-            solve_equilibrium(judge.wiring, particles[i], judge.work)
-            if levels[i, 0] > 0.0:
-                scores[i] = worst_violation(judge.work.abundance, judge.lower, judge.upper)
-            else:
-                scores[i] = instability(judge.wiring, particles[i], judge.work)[0]
 
 
 @lean_kernel
 def _verify(chain: Chain, parameters: Floats, slack: float) -> None:
     """Solve for n afresh. Should rounding have carried the particle out of its level, take it back."""
-    judge = chain.judge
-    sign = solve_equilibrium(judge.wiring, parameters, judge.work)
-    if sign > 0.0 and worst_violation(judge.work.abundance, judge.lower, judge.upper) < slack:
+    web = chain.web
+    sign = solve_equilibrium(web.wiring, parameters, web.work)
+    if sign > 0.0 and worst_violation(web.work.abundance, web.lower, web.upper) < slack:
         copy_vector(parameters, chain.verified)
     else:
         copy_vector(chain.verified, parameters)
@@ -166,9 +141,9 @@ def _verify(chain: Chain, parameters: Floats, slack: float) -> None:
 @lean_kernel
 def invert(chain: Chain, parameters: Floats) -> None:
     """Set n and B. The factors are those of -A, so B starts as minus the identity."""
-    work, inverse = chain.judge.work, chain.inverse
+    work, inverse = chain.web.work, chain.inverse
     copy_vector(parameters, chain.verified)
-    solve_equilibrium(chain.judge.wiring, parameters, work)
+    solve_equilibrium(chain.web.wiring, parameters, work)
     size = len(inverse)
     for i in range(size):
         for j in range(size):
@@ -203,8 +178,8 @@ def sweep_rows(
     rows_per_test: int,
 ) -> tuple[int, int]:
     """Move this many rows, then scale every column. Returns the stability tests made and passed."""
-    judge, size = chain.judge, len(chain.inverse)
-    abundance = judge.work.abundance
+    web, size = chain.web, len(chain.inverse)
+    abundance = web.work.abundance
     testing = shift < np.inf
     random_order(stream, chain.row_order, size)
     tests = passes = 0
@@ -217,7 +192,7 @@ def sweep_rows(
             move_row(chain, parameters, stream, slack, chain.row_order[k])
         if testing:
             tests += 1
-            if stable_below(judge.wiring, parameters, judge.work, shift):
+            if stable_below(web.wiring, parameters, web.work, shift):
                 passes += 1
             else:
                 copy_vector(chain.saved_parameters, parameters)
@@ -230,34 +205,40 @@ def sweep_rows(
 
 @inline_kernel
 def move_row(chain: Chain, parameters: Floats, stream: Stream, slack: float, row: int) -> None:
-    judge, prior, inverse = chain.judge, chain.prior, chain.inverse
-    n, u, size = judge.work.abundance, chain.direction, len(inverse)
+    web, box, inverse = chain.web, chain.box, chain.inverse
+    n, u, size = web.work.abundance, chain.direction, len(inverse)
     rising = falling = 0.0
     for k in range(size):
         u[k] = inverse[k, row]
-        to_lower = u[k] / (judge.lower[k] - slack - n[k])
-        to_upper = u[k] / (judge.upper[k] + slack - n[k])
+        to_lower = u[k] / (web.lower[k] - slack - n[k])
+        to_upper = u[k] / (web.upper[k] + slack - n[k])
         rising, falling = max(rising, max(to_lower, to_upper)), min(falling, min(to_lower, to_upper))
 
     members = chain.rows.members[chain.rows.starts[row] : chain.rows.starts[row + 1]]
-    affecting = judge.wiring.link_index[:, 1]
+    affecting = web.wiring.link_index[:, 1]
     p, q = 0.0, 1.0
     random_order(stream, chain.draw_order, members.size + 1)
     for turn in range(members.size + 1):
         choice = chain.draw_order[turn]
         if choice == members.size:
-            factor = _scale(prior, parameters, members, stream, 0.0, np.inf)
+            factor = _scale(box, parameters, members, stream, 0.0, np.inf)
             p, q = p * factor, q * factor
             continue
         k = members[choice]
         p_slope, q_slope = (n[affecting[k - size]], u[affecting[k - size]]) if choice else (1.0, 0.0)
-        least, most = prior.low[k] - parameters[k], prior.high[k] - parameters[k]
-        least, most = cut(least, most, q + rising * p, q_slope + rising * p_slope)
+        least, most = cut(-np.inf, np.inf, q + rising * p, q_slope + rising * p_slope)
         least, most = cut(least, most, q + falling * p, q_slope + falling * p_slope)
-        change = least + uniform(stream) * (most - least)
-        if least < most and prior.low[k] <= parameters[k] + change <= prior.high[k]:
-            parameters[k] += change
-            p, q = p + change * p_slope, q + change * q_slope
+        value, low, high, place = parameters[k], box.low[k], box.high[k], uniform(stream)
+        droppable = box.presence[k] < 1.0 and least < -value < most
+        least, most = max(low, value + least), min(high, value + most)
+        if droppable and q - value * q_slope > _LEAST_DETERMINANT * q:
+            room = max(most - least, 0.0) / (high - low) if low < high else 1.0 * (least <= most)
+            present = box.presence[k] * room
+            place *= present + 1.0 - box.presence[k]
+            least, most, place = (least, most, place / present) if place < present else (0.0, 0.0, 0.0)
+        if least <= most:
+            parameters[k] = min(least + place * (most - least), most)
+            p, q = p + (parameters[k] - value) * p_slope, q + (parameters[k] - value) * q_slope
 
     step = -p / q
     for k in range(size):
@@ -270,7 +251,7 @@ def update_inverse(chain: Chain, parameters: Floats, row: int, q: float) -> None
     """With a the new row, and u in `chain.direction`, B loses u·(a·B - eᵢ)/q."""
     inverse, u, response, size = chain.inverse, chain.direction, chain.response, len(chain.inverse)
     members = chain.rows.members[chain.rows.starts[row] : chain.rows.starts[row + 1]]
-    affecting = chain.judge.wiring.link_index[:, 1]
+    affecting = chain.web.wiring.link_index[:, 1]
     for j in range(response.size):
         response[j] = 0.0
     response[row] = -1.0
@@ -290,34 +271,33 @@ def cut(least: float, most: float, room: float, slope: float) -> tuple[float, fl
 
 @inline_kernel
 def scale_column(chain: Chain, parameters: Floats, stream: Stream, slack: float, column: int) -> None:
-    judge = chain.judge
-    n = judge.work.abundance[column]
+    web = chain.web
+    n = web.work.abundance[column]
     # n/c stays within its limits: two bounds that are linear in c.
-    least, most = cut(0.0, np.inf, n, slack - judge.lower[column])
-    least, most = cut(least, most, -n, judge.upper[column] + slack)
+    least, most = cut(0.0, np.inf, n, slack - web.lower[column])
+    least, most = cut(least, most, -n, web.upper[column] + slack)
     members = chain.columns.members[chain.columns.starts[column] : chain.columns.starts[column + 1]]
-    reciprocal = 1.0 / _scale(chain.prior, parameters, members, stream, least, most)
-    judge.work.abundance[column] *= reciprocal
+    reciprocal = 1.0 / _scale(chain.box, parameters, members, stream, least, most)
+    web.work.abundance[column] *= reciprocal
     for j in range(len(chain.inverse)):
         chain.inverse[column, j] *= reciprocal
 
 
 @inline_kernel
-def _scale(
-    prior: Prior, parameters: Floats, members: Ints, stream: Stream, least: float, most: float
-) -> float:
+def _scale(box: Box, parameters: Floats, members: Ints, stream: Stream, least: float, most: float) -> float:
     """Multiply these parameters by a factor between `least` and `most`, and return it."""
     dimension = 0
     for k in members:
         if parameters[k] != 0.0:
             dimension += 1
             reciprocal = 1.0 / parameters[k]
-            to_low, to_high = prior.low[k] * reciprocal, prior.high[k] * reciprocal
+            to_low, to_high = box.low[k] * reciprocal, box.high[k] * reciprocal
             least, most = max(least, min(to_low, to_high)), min(most, max(to_low, to_high))
     if not least * (1.0 + 1e-9) < most < np.inf:
         return 1.0
     floor = (least / most) ** dimension if least > 0.0 else 0.0
     factor = most * (floor + uniform(stream) * (1.0 - floor)) ** (1.0 / dimension)
     for k in members:
-        parameters[k] = min(max(parameters[k] * factor, prior.low[k]), prior.high[k])
+        if parameters[k] != 0.0:
+            parameters[k] = min(max(parameters[k] * factor, box.low[k]), box.high[k])
     return factor

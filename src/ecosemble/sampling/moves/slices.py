@@ -14,13 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ecosemble.dynamics.equilibrium import stable_below
-from ecosemble.evidence.coexistence import worst_violation
+from ecosemble.evidence.equilibrium_tests import worst_violation
 from ecosemble.numerics.cofactors import CofactorWork, cofactor, cofactor_work, reduce_around
 from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, lean_kernel
 from ecosemble.numerics.linear import copy_vector
 from ecosemble.numerics.spectrum import routh
 from ecosemble.numerics.streams import Stream, uniform
-from ecosemble.priors.box import Prior
+from ecosemble.priors.box import Box
 from ecosemble.sampling.moves.rows import Chain, add_multiple, cut, invert, sweep_rows, update_inverse
 
 _MOST_SHRINKS = 10
@@ -48,13 +48,13 @@ def new_slicer(species: int, parameters: int) -> Slicer:
 
 @lean_kernel
 def run_slices(
-    chain: Chain, slicer: Slicer, particles: Floats, streams: Stream, levels: Floats, sweeps: int, out: Floats
+    chain: Chain, slicer: Slicer, particles: Floats, streams: Stream, shift: float, sweeps: int, out: Floats
 ) -> int:
     """Like `run_chains`, in levels that have no slack. Returns the stability tests made."""
-    judge, size, tests = chain.judge, len(chain.inverse), 0
-    abundance = judge.work.abundance
+    web, size, tests = chain.web, len(chain.inverse), 0
+    abundance = web.work.abundance
     for i in range(len(particles)):
-        parameters, stream, shift = particles[i], streams[i], levels[i, 1]
+        parameters, stream = particles[i], streams[i]
         invert(chain, parameters)
         for record in range(out.shape[1]):
             for _ in range(sweeps):
@@ -65,12 +65,11 @@ def run_slices(
                 tests += 1 + sweep_rows(chain, parameters, stream, 0.0, shift, rows, 1)[0]
                 # Should rounding have carried the particle out of its level, take it back.
                 invert(chain, parameters)
-                inside = worst_violation(abundance, judge.lower, judge.upper) < 0.0
-                if not (inside and stable_below(judge.wiring, parameters, judge.work, shift)):
+                inside = worst_violation(abundance, web.lower, web.upper) < 0.0
+                if not (inside and stable_below(web.wiring, parameters, web.work, shift)):
                     copy_vector(slicer.before, parameters)
                     invert(chain, parameters)
             copy_vector(parameters, out[i, record])
-            copy_vector(abundance, out[i, record, parameters.size :])
     return tests
 
 
@@ -78,8 +77,8 @@ def run_slices(
 def _move_species(
     chain: Chain, slicer: Slicer, parameters: Floats, stream: Stream, shift: float, species: int
 ) -> int:
-    judge, prior, u = chain.judge, chain.prior, chain.direction
-    n, index, size = judge.work.abundance, judge.wiring.link_index, len(chain.inverse)
+    web, box, u = chain.web, chain.box, chain.direction
+    n, index, size = web.work.abundance, web.wiring.link_index, len(chain.inverse)
     row = chain.rows.members[chain.rows.starts[species] + 1 : chain.rows.starts[species + 1]]
     column = chain.columns.members[chain.columns.starts[species] : chain.columns.starts[species + 1]]
     _expand(chain, slicer, parameters, shift, species, row)
@@ -89,21 +88,23 @@ def _move_species(
     for _ in range(_ROUNDS_PER_REDUCTION):
         for place in range(row.size):
             link = row[place]
+            if parameters[link] == 0.0 and box.presence[link] < 1.0:
+                continue  # Only the row moves bring an absent link back.
             affecting = index[link - size, 1]
-            least, most = _within_prior(prior, parameters, link, 1.0, -np.inf, np.inf)
-            least, most = _within_prior(prior, parameters, species, -n[affecting], least, most)
+            least, most = _within_prior(box, parameters, link, 1.0, -np.inf, np.inf)
+            least, most = _within_prior(box, parameters, species, -n[affecting], least, most)
             least, most = cut(least, most, q * uniform(stream), u[affecting])
             for power in range(slicer.slope.size):
                 slicer.slope[power] = -n[species] * slicer.cofactors[place, power]
             change, made = _slide(slicer, stream, least, most)
-            _add(prior, parameters, link, change)
-            _add(prior, parameters, species, -change * n[affecting])
+            _add(box, parameters, link, change)
+            _add(box, parameters, species, -change * n[affecting])
             q, tests = q + change * u[affecting], tests + made
 
-        least, most = judge.lower[species] - n[species], judge.upper[species] - n[species]
+        least, most = web.lower[species] - n[species], web.upper[species] - n[species]
         for link in column:
             least, most = _within_prior(
-                prior, parameters, index[link - size, 0], -parameters[link], least, most
+                box, parameters, index[link - size, 0], -parameters[link], least, most
             )
         for power in range(slicer.slope.size):
             slicer.slope[power] = 0.0
@@ -112,7 +113,7 @@ def _move_species(
         change, made = _slide(slicer, stream, least, most)
         n[species], tests = n[species] + change, tests + made
         for link in column:
-            _add(prior, parameters, index[link - size, 0], -change * parameters[link])
+            _add(box, parameters, index[link - size, 0], -change * parameters[link])
     update_inverse(chain, parameters, species, q)
     return tests
 
@@ -120,7 +121,7 @@ def _move_species(
 @inline_kernel
 def _expand(chain: Chain, slicer: Slicer, parameters: Floats, shift: float, species: int, row: Ints) -> None:
     """Set the cofactors of this species' row, and the characteristic polynomial."""
-    n, index, size = chain.judge.work.abundance, chain.judge.wiring.link_index, len(chain.inverse)
+    n, index, size = chain.web.work.abundance, chain.web.wiring.link_index, len(chain.inverse)
     reduction, polynomial = slicer.reduction, slicer.polynomial
     for k in range(size):
         reduction.columns[k, k] = 0.0
@@ -158,13 +159,13 @@ def _slide(slicer: Slicer, stream: Stream, least: float, most: float) -> tuple[f
 
 @inline_kernel
 def _within_prior(
-    prior: Prior, parameters: Floats, k: int, slope: float, least: float, most: float
+    box: Box, parameters: Floats, k: int, slope: float, least: float, most: float
 ) -> tuple[float, float]:
     """Narrow an interval of changes, each of which adds slope × change to parameter k."""
-    least, most = cut(least, most, parameters[k] - prior.low[k], slope)
-    return cut(least, most, prior.high[k] - parameters[k], -slope)
+    least, most = cut(least, most, parameters[k] - box.low[k], slope)
+    return cut(least, most, box.high[k] - parameters[k], -slope)
 
 
 @inline_kernel
-def _add(prior: Prior, parameters: Floats, k: int, change: float) -> None:
-    parameters[k] = min(max(parameters[k] + change, prior.low[k]), prior.high[k])
+def _add(box: Box, parameters: Floats, k: int, change: float) -> None:
+    parameters[k] = min(max(parameters[k] + change, box.low[k]), box.high[k])

@@ -1,7 +1,4 @@
-"""The staged Gibbs sampler's moves for constrained trajectories. Each leaves the prior on a level invariant.
-
-A level lets the initial rates lie within `slack` of their limits, lets the equilibrium miss by `shortfall`,
-and holds the trajectory to its limits up to `horizon`.
+"""Lotka-Volterra's moves under limits on trajectories. Each leaves the prior on a level invariant.
 
 Most moves slide one row's parameters along lines. The prior and the initial rates are linear there, so they
 cut a chord, and a point is drawn from a randomly placed window on it. Lines are chosen independently, so a
@@ -21,19 +18,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecosemble.dynamics.equilibrium import solve_equilibrium
-from ecosemble.dynamics.watch import begin, worst_initial_rate
-from ecosemble.numerics.kernels import Bools, Floats, Ints, inline_kernel, lean_kernel
+from ecosemble.dynamics.equilibrium import equilibrium_work, solve_equilibrium
+from ecosemble.dynamics.models.lotka_volterra import LotkaVolterra
+from ecosemble.dynamics.watch import Watch, begin, new_watch
+from ecosemble.evidence.coexistence import Coexistence
+from ecosemble.evidence.equilibrium_tests import LinearWeb
+from ecosemble.evidence.limits import InitialRates, TrajectoryLimits
+from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, lean_kernel
 from ecosemble.numerics.linear import copy_vector
 from ecosemble.numerics.streams import Stream, below, uniform
-from ecosemble.priors.box import Prior, draw_from_prior
-from ecosemble.sampling.constrained import (
-    Constrained,
-    ConstraintJudge,
-    equilibrium_missed,
-    missed_until,
-    model_and_start,
-)
+from ecosemble.priors.box import Box, is_plain
+from ecosemble.sampling.judge import Judge, within
+from ecosemble.sampling.moves.kind import WindowedMoves
+from ecosemble.sampling.problem import Problem
+from ecosemble.sampling.target import Target
 
 KEEP_EQUILIBRIUM, KEEP_START, LINKS, GROWTH, INITIAL, UNITS = range(6)
 
@@ -42,16 +40,18 @@ _WINDOW_SPREAD = 1.0
 
 
 class Level(NamedTuple):
-    slack: float
-    shortfall: float
-    horizon: float
+    looseness: Floats
+    slack: float  # of the initial rates
+    holds_equilibrium: bool  # within its limits
 
 
 class Mover(NamedTuple):
     """The plan of a sweep, and the scratch arrays of one thread."""
 
-    judge: ConstraintJudge
-    prior: Prior
+    judge: Judge
+    web: LinearWeb
+    watch: Watch  # the judge's, which has the extremes of the last trajectory
+    box: Box
     moves: Ints  # kind, species
     windows: Floats  # of each move, as a multiple of the chord
     row_starts: Ints  # among the links
@@ -59,70 +59,74 @@ class Mover(NamedTuple):
     anchor: Floats
 
 
-class TrajectoryLadder:
-    """The initial rates come within their limits, then the equilibrium does, and then the horizon grows."""
-
-    obstacles = (
-        "the initial rates never came within their limits",
-        "the equilibrium never met its constraints",
-        "no trajectory stayed within its limits for the whole period",
-    )
-
-    def __init__(self, target: Constrained) -> None:
-        self.target, self.free = target, target.prior.low < target.prior.high
-        linked = (target.network.signs != 0).any(axis=1)
-        on_links = [KEEP_EQUILIBRIUM, LINKS] + ([KEEP_START] if target.limits.period else [])
-        on_any = [GROWTH] + ([INITIAL] if target.limits.period else [])
+class TrajectoryMoves(WindowedMoves):
+    def __init__(self, target: Target) -> None:
+        super().__init__(target)
+        network, timed = target.problem.network, "initial" in target.problem.added
+        on_links, on_any = [KEEP_EQUILIBRIUM, LINKS] + [KEEP_START] * timed, [GROWTH] + [INITIAL] * timed
+        linked = (network.signs != 0).any(axis=1)
         plan = [
             (kind, i) for i, has_links in enumerate(linked) for kind in on_links * int(has_links) + on_any
         ]
         self._plan = np.array([*plan, (UNITS, 0)])
-        self.moves = len(self._plan)
+        self._row_starts = np.searchsorted(network.link_index[:, 0], np.arange(network.size + 1))
+        self._coexistence = target.problem.coexistence or Coexistence(target.problem.today, None)
+        self._web = self._coexistence.linear_web(network)
+        self._rates_stage = next(
+            (k for k, stage in enumerate(target.stages) if isinstance(stage.test, InitialRates)), None
+        )
+        self.tuning = {"windows": np.ones(len(self._plan))}
 
-    def start(self, count: int, rng: np.random.Generator) -> Floats:
-        return draw_from_prior(self.target.prior, count, rng)
+    @staticmethod
+    def valid_for(problem: Problem) -> bool:
+        """They suit limits on one whole web. With other evidence they would be right, but slow."""
+        webs = sum(isinstance(piece, Coexistence) for piece in problem.evidence)
+        whole = problem.today.all() and webs == (problem.coexistence is not None)
+        box_fits = problem.setting().plain_lotka_volterra and is_plain(problem.box)
+        return bool(problem.only(Coexistence, TrajectoryLimits) and whole and box_fits)
 
-    def outcomes(self, parameters: Floats, threads: int | None) -> Floats:
-        return self.target.outcomes(parameters, threads)
+    def run(self, particles: Floats, streams: Stream, looseness: Floats, sweeps: int, out: Floats) -> Floats:
+        size, stage, counts = self._web.lower.size, self._rates_stage, np.zeros(len(self._plan) + 1)
+        holds_equilibrium = self._coexistence.limits is not None and looseness[0] == 0
+        level = Level(
+            looseness, np.inf if stage is None else float(looseness[stage]), bool(holds_equilibrium)
+        )
+        with self.target.bench() as bench:
+            unlimited = np.tile([[-np.inf], [np.inf]], (2, size))
+            watch = new_watch(*unlimited) if stage is None else InitialRates(*bench.stages[stage].test).watch
+            web, scratch = (
+                self._web._replace(work=equilibrium_work(size)),
+                (np.zeros(self.target.width), np.zeros(size)),
+            )
+            mover = Mover(
+                bench.judge,
+                web,
+                watch,
+                self.target.box,
+                self._plan,
+                self.tuning["windows"],
+                self._row_starts,
+                *scratch,
+            )
+            _run_chains(mover, particles, streams, level, sweeps, out, counts[1:])
+        return counts
 
-    def mark(self, particles: Floats, looseness: Floats, out: Bools) -> None:
-        mark_within(self.target.judge(), particles, self._level(looseness), out)
 
-    def run(
-        self, particles: Floats, streams: Stream, looseness: Floats, windows: Floats, sweeps: int, out: Floats
-    ) -> Floats:
-        target, size = self.target, self.target.network.size
-        row_starts = np.searchsorted(target.wiring.link_index[:, 0], np.arange(size + 1))
-        proposal, accepted = np.zeros(target.prior.low.size), np.zeros(self.moves)
-        mover = Mover(target.judge(), target.prior, self._plan, windows, row_starts, proposal, np.zeros(size))
-        run_chains(mover, particles, streams, self._level(looseness), sweeps, out, accepted)
-        return accepted
+@inline_kernel
+def _within(mover: Mover, level: Level) -> bool:
+    return within(mover.judge, mover.proposal, level.looseness, level.looseness.size)
 
-    def _level(self, looseness: Floats) -> Level:
-        slack, shortfall, unmet = map(float, looseness)
-        return Level(slack, shortfall, self.target.limits.period / (1 + unmet))
+
+@inline_kernel
+def _model_and_start(mover: Mover) -> tuple[LotkaVolterra, Floats]:
+    """Of the proposal."""
+    species, link_index, values = mover.anchor.size, mover.web.wiring.link_index, mover.proposal
+    end = species + len(link_index)
+    return LotkaVolterra(values[:species], values[species:end], link_index), values[end:]
 
 
 @lean_kernel
-def within(judge: ConstraintJudge, parameters: Floats, level: Level) -> bool:
-    """Levels tighten in the order of their fields, so one with a horizon has no slack or shortfall."""
-    if level.horizon > 0.0:
-        return missed_until(judge, parameters, level.horizon, 0.0) == 0.0
-    model, initial = model_and_start(judge, parameters)
-    begin(judge.watch, initial)
-    return worst_initial_rate(model, judge.watch, initial) <= level.slack and (
-        level.shortfall == np.inf or equilibrium_missed(judge, parameters, level.shortfall) <= level.shortfall
-    )
-
-
-@lean_kernel
-def mark_within(judge: ConstraintJudge, particles: Floats, level: Level, out: Bools) -> None:
-    for i in range(len(particles)):
-        out[i] = within(judge, particles[i], level)
-
-
-@lean_kernel
-def run_chains(
+def _run_chains(
     mover: Mover, particles: Floats, streams: Stream, level: Level, sweeps: int, out: Floats, accepted: Floats
 ) -> None:
     for i in range(len(particles)):
@@ -130,7 +134,7 @@ def run_chains(
             for turn in range(sweeps * len(mover.moves)):
                 move = turn % len(mover.moves)
                 copy_vector(particles[i], mover.proposal)
-                if _propose(mover, move, streams[i], level) and within(mover.judge, mover.proposal, level):
+                if _propose(mover, move, streams[i], level) and _within(mover, level):
                     copy_vector(mover.proposal, particles[i])
                     accepted[move] += 1
             copy_vector(particles[i], out[i, record])
@@ -151,22 +155,22 @@ def _propose(mover: Mover, move: int, stream: Stream, level: Level) -> bool:
         before = _log_determinant(mover)
         if not before > -np.inf:
             return False
-        copy_vector(mover.judge.equilibrium.work.abundance, mover.anchor)
+        copy_vector(mover.web.work.abundance, mover.anchor)
     elif kind == KEEP_START:
-        copy_vector(model_and_start(mover.judge, mover.proposal)[1], mover.anchor)
+        copy_vector(_model_and_start(mover)[1], mover.anchor)
     _slide_row(mover, kind, species, window, stream, level.slack)
     return kind != KEEP_EQUILIBRIUM or math.log(uniform(stream)) < _log_determinant(mover) - before
 
 
 @inline_kernel
 def _log_determinant(mover: Mover) -> float:
-    """Also leaves the proposal's equilibrium in the judge's work."""
-    inner = mover.judge.equilibrium
-    if solve_equilibrium(inner.wiring, mover.proposal, inner.work) == 0.0:
+    """Also leaves the proposal's equilibrium in the web's work."""
+    web = mover.web
+    if solve_equilibrium(web.wiring, mover.proposal, web.work) == 0.0:
         return -np.inf
     logarithm = 0.0
-    for i in range(inner.lower.size):
-        logarithm += math.log(abs(inner.work.factors[i, i]))
+    for i in range(web.lower.size):
+        logarithm += math.log(abs(web.work.factors[i, i]))
     return logarithm
 
 
@@ -194,7 +198,7 @@ def _draw_change(chord: tuple[float, float], window: float, stream: Stream) -> f
 @inline_kernel
 def _set(mover: Mover, k: int, value: float) -> None:
     """Rounding must not carry a parameter out of its prior."""
-    mover.proposal[k] = min(max(value, mover.prior.low[k]), mover.prior.high[k])
+    mover.proposal[k] = min(max(value, mover.box.low[k]), mover.box.high[k])
 
 
 @inline_kernel
@@ -203,14 +207,14 @@ def _member(mover: Mover, row: int, choice: int, initial: Floats) -> tuple[int, 
     if choice == 0:
         return row, 1.0, 1.0
     link = mover.row_starts[row] + choice - 1
-    source = mover.judge.equilibrium.wiring.link_index[link, 1]
+    source = mover.web.wiring.link_index[link, 1]
     return mover.anchor.size + link, mover.anchor[source], initial[source] if initial.size else 0.0
 
 
 @inline_kernel
 def _slide_row(mover: Mover, kind: int, row: int, window: float, stream: Stream, slack: float) -> None:
-    values, prior, watch = mover.proposal, mover.prior, mover.judge.watch
-    initial = model_and_start(mover.judge, values)[1]
+    values, box, watch = mover.proposal, mover.box, mover.watch
+    initial = _model_and_start(mover)[1]
     links = mover.row_starts[row + 1] - mover.row_starts[row]
     rate = 0.0
     for choice in range(links + 1):
@@ -225,8 +229,8 @@ def _slide_row(mover: Mover, kind: int, row: int, window: float, stream: Stream,
             second, first_pace, second_weight = _member(mover, row, partner, initial)
             second_pace = -first_anchor
             slope = first_pace * first_weight + second_pace * second_weight
-        chord = _narrow((-np.inf, np.inf), values[first], first_pace, prior.low[first], prior.high[first])
-        chord = _narrow(chord, values[second], second_pace, prior.low[second], prior.high[second])
+        chord = _narrow((-np.inf, np.inf), values[first], first_pace, box.low[first], box.high[first])
+        chord = _narrow(chord, values[second], second_pace, box.low[second], box.high[second])
         chord = _narrow(chord, rate, slope, watch.slowest[row] - slack, watch.fastest[row] + slack)
         change = _draw_change(chord, window, stream)
         _set(mover, first, values[first] + change * first_pace)
@@ -236,9 +240,9 @@ def _slide_row(mover: Mover, kind: int, row: int, window: float, stream: Stream,
 
 @inline_kernel
 def _slide_initial(mover: Mover, species: int, window: float, stream: Stream, slack: float) -> None:
-    watch, k = mover.judge.watch, mover.proposal.size - mover.anchor.size + species
-    model, initial = model_and_start(mover.judge, mover.proposal)
-    chord = (mover.prior.low[k] - initial[species], mover.prior.high[k] - initial[species])
+    watch, k = mover.watch, mover.proposal.size - mover.anchor.size + species
+    model, initial = _model_and_start(mover)
+    chord = (mover.box.low[k] - initial[species], mover.box.high[k] - initial[species])
     if watch.limits_rates:
         rates = mover.anchor
         model.rates(initial, rates)
@@ -254,29 +258,29 @@ def _slide_initial(mover: Mover, species: int, window: float, stream: Stream, sl
 @inline_kernel
 def _change_units(mover: Mover, stream: Stream, level: Level) -> bool:
     """Steps do not depend on the units, so their extremes give the same interval from any point of it."""
-    judge, prior, values, size = mover.judge, mover.prior, mover.proposal, mover.anchor.size
-    if not within(judge, values, level):
+    web, watch, box, values, size = mover.web, mover.watch, mover.box, mover.proposal, mover.anchor.size
+    model, initial = _model_and_start(mover)
+    begin(watch, initial)
+    if not _within(mover, level):
         return False
-    model, initial = model_and_start(judge, values)
-    inner, watch = judge.equilibrium, judge.watch
+    if level.holds_equilibrium:
+        solve_equilibrium(web.wiring, values, web.work)
     for species in range(size):
         # Bounds on 1/c, by which the species' abundances are multiplied.
         shrink, power = (0.0, np.inf), 0
         if initial.size:
             k = values.size - size + species
-            shrink = _narrow(shrink, 0.0, values[k], prior.low[k], prior.high[k])
+            shrink = _narrow(shrink, 0.0, values[k], box.low[k], box.high[k])
             shrink = _narrow(shrink, 0.0, watch.lowest[species], watch.lower[species], np.inf)
             shrink = _narrow(shrink, 0.0, watch.highest[species], -np.inf, watch.upper[species])
             power -= int(values[k] != 0.0)
-        if level.shortfall == 0.0 and judge.limits_equilibrium:
-            shrink = _narrow(
-                shrink, 0.0, inner.work.abundance[species], inner.lower[species], inner.upper[species]
-            )
+        if level.holds_equilibrium:
+            shrink = _narrow(shrink, 0.0, web.work.abundance[species], web.lower[species], web.upper[species])
         factors = (1.0 / shrink[1], 1.0 / abs(shrink[0]))
         for link in range(model.links.size):
             if model.link_index[link, 1] == species:
                 factors = _narrow(
-                    factors, 0.0, model.links[link], prior.low[size + link], prior.high[size + link]
+                    factors, 0.0, model.links[link], box.low[size + link], box.high[size + link]
                 )
                 power += int(model.links[link] != 0.0)
         factor = _draw_factor(factors[0], factors[1], power, stream)

@@ -1,4 +1,4 @@
-"""Species as a study file names them."""
+"""Species as a user names them."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -6,9 +6,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ecosemble.errors import InputError
-from ecosemble.evidence.constraints import species_index
+from ecosemble.errors import InputError, suggestion
+from ecosemble.io.table import name_key
 from ecosemble.network.network import Network
+
+
+def species_index(network: Network, name: str, place: str) -> int:
+    """Case and spacing do not count, unless two species differ in nothing else."""
+    if name in network.species:
+        return network.species.index(name)
+    keys = [name_key(known) for known in network.species]
+    if name_key(str(name)) not in keys:
+        raise InputError(f"{place}: there is no species '{name}'. {suggestion(str(name), network.species)}")
+    return keys.index(name_key(str(name)))
 
 
 def indices(network: Network, names: str | Iterable[Any], place: str) -> list[int]:

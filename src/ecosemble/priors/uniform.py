@@ -1,20 +1,20 @@
-"""The section `priors` of a study file, and the caps that `known.efficiency` puts on it."""
+"""The papers' prior: growth rates and strengths that are uniform and independent, but for caps on gains."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from ecosemble.dynamics.models.kinds import Form
-from ecosemble.errors import InputError, suggestion
-from ecosemble.evidence.constraints import CheckedConstraints
+from ecosemble.dynamics.models.kind import ModelKind
+from ecosemble.errors import InputError
 from ecosemble.io.yaml_files import Settings
+from ecosemble.network.names import by_species, indices, mask
 from ecosemble.network.network import Network
 from ecosemble.numerics.kernels import Floats
-from ecosemble.priors.box import DEFAULT_GROWTH, DEFAULT_STRENGTH, network_prior
+from ecosemble.priors.box import DEFAULT_GROWTH, DEFAULT_STRENGTH, Box, network_box, plain_box
+from ecosemble.priors.prior import Prior, PriorKind, Request
 from ecosemble.progress import log
-from ecosemble.sampling.knowledge import JointPrior
-from ecosemble.study.names import by_species, indices, mask
 
 DEFAULT_PRESENCE = 0.5
 
@@ -27,19 +27,20 @@ class LinkPriors(NamedTuple):
     share: Floats  # the cap of each gain; NaN where there is none
 
 
-def check_names(network: Network, given: Settings, forms: Iterable[Form]) -> None:
-    of_species = list(
-        dict.fromkeys(["growth", "self_limitation", *(name for form in forms for name in form.own)])
+def read_uniform(request: Request) -> tuple[Network, Prior]:
+    model = request.model
+    links = read_links(request.network, request.priors, request.known.get("efficiency"))
+    if (links.share > 0).any() and not model.takes_efficiency:
+        raise InputError(
+            f"known.efficiency: in {model.title}, what a predator gains and what its prey loses are not in "
+            "the same units. Leave out the efficiency, or this model."
+        )
+    network = _network_for(links, model)
+    box = _box(network, links, model, request.priors)
+    words = (*_ranges_in_words(network, model, box), *_caps_in_words(links))
+    return network, Prior(
+        box, words=words, link_presence=box.presence[network.size : network.parameter_count]
     )
-    sections = [("priors", given, [*of_species, "strength", "presence", "species", "links"])]
-    for i, own in by_species(network, given.get("species", {}), "priors.species").items():
-        sections.append((f"priors.species.{network.species[i]}", own, of_species))
-    for place, section, known in sections:
-        for key in section:
-            if key not in known:
-                raise InputError(
-                    f"{place}: no model of this study has '{key}'. {suggestion(str(key), known)}"
-                )
 
 
 def read_links(network: Network, given: Settings, efficiency: Any) -> LinkPriors:
@@ -114,25 +115,21 @@ def _caps(network: Network, efficiency: Any) -> Floats:
     return share
 
 
-def network_for(links: LinkPriors, form: Form) -> Network:
+def _network_for(links: LinkPriors, model: ModelKind) -> Network:
     whole = links.network
-    kept = ~np.diag(whole.signs.diagonal() < 0) | form.takes_self_limitation
+    kept = ~np.diag(whole.signs.diagonal() < 0) | model.takes_self_limitation
     sizes = np.where(kept[..., None], whole.sizes, np.nan)
     return Network(whole.species, whole.signs * kept, uncertain=whole.uncertain & kept, sizes=sizes)
 
 
-def joint_prior(
-    network: Network, links: LinkPriors, form: Form, given: Settings, limits: CheckedConstraints
-) -> JointPrior:
+def _box(network: Network, links: LinkPriors, model: ModelKind, given: Settings) -> Box:
     size, (affected, affecting) = network.size, network.link_index.T
     blocks = [
         _of_each_species(network, given, "growth", DEFAULT_GROWTH),
-        np.array(network_prior(network))[:, size:],
+        np.array(network_box(network)[:2])[:, size:],
     ]
-    blocks += [_of_each_species(network, given, name, default) for name, default in form.own.items()]
-    blocks += [np.array(limits.initial)] if limits.period else []
-    low, high = np.hstack(blocks)
-    prior = JointPrior(low.copy(), high.copy(), np.ones(low.size), np.full(low.size, -1), np.ones(low.size))
+    blocks += [_of_each_species(network, given, name, default) for name, default in model.own.items()]
+    prior = plain_box(*np.hstack(blocks))
     places = np.full((size, size), -1)
     places[affected, affecting] = size + np.arange(len(affected))
     prior.presence[places[affected, affecting]] = links.presence[affected, affecting]
@@ -172,3 +169,33 @@ def _sizes(value: Any, place: str) -> tuple[float, float]:
             f"{place}: a strength is a size, from 0 or more up to a size above 0. The network gives the sign."
         )
     return low, high
+
+
+def _ranges_in_words(network: Network, model: ModelKind, box: Box) -> Iterator[str]:
+    """Each kind of parameter's commonest range, and then the exceptions."""
+    names, size, end = network.species, network.size, network.parameter_count
+    ranges = np.column_stack(box[:2])
+    kinds = {"growth": dict(zip(names, ranges[:size], strict=True))}
+    kinds["strength"] = {f"{names[j]} → {names[i]}": network.sizes[i, j] for i, j in network.link_index}
+    for kind, own in zip(model.own, ranges[end:].reshape(-1, size, 2), strict=True):
+        kinds[kind] = dict(zip(names, own, strict=True))
+    for kind, pairs in kinds.items():
+        words = pd.Series({name: f"{a:g}" if a == b else f"{a:g} to {b:g}" for name, (a, b) in pairs.items()})
+        for usual in words.mode()[:1]:
+            others = "; ".join(f"{name} {text}" for name, text in words[words != usual].items())
+            yield f"{kind}: {usual}" + (f", but {others}" if others else "")
+
+
+def _caps_in_words(links: LinkPriors) -> Iterator[str]:
+    names = links.network.species
+    for share in np.unique(links.share[links.share > 0]):
+        pairs = "; ".join(f"{names[i]} from {names[j]}" for i, j in np.argwhere(links.share == share))
+        yield f"These gain at most {100 * share:g}% of what their prey loses: {pairs}."
+
+
+KIND = PriorKind(
+    "uniform",
+    ("growth", "strength", "self_limitation", "presence", "links"),
+    ("growth", "self_limitation"),
+    read_uniform,
+)

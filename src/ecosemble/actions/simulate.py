@@ -1,0 +1,91 @@
+"""Following models through a schedule of events. Forecasts, pulses and a study's actions all come here."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ecosemble.dynamics.integration import Integrator, new_integrator
+from ecosemble.dynamics.member import Member, load, new_member
+from ecosemble.dynamics.schedule import EXPLOSION, TOLERANCE, Schedule, follow
+from ecosemble.events.action import schedule_of
+from ecosemble.events.kind import Step
+from ecosemble.numerics.kernels import Floats, Ints, lean_kernel
+from ecosemble.numerics.threads import chunks, each_in_threads
+from ecosemble.progress import progress_bar
+from ecosemble.sampling.ensemble import Members
+
+MAX_STEPS = 100_000  # between two events
+
+_MEMBERS_PER_CHUNK = 128
+
+
+class Paths(NamedTuple):
+    """Of some neighbouring members."""
+
+    members: slice
+    abundance: Floats  # members × times × species. NaN from the time that a member exploded or failed
+    status: Ints  # OK, EXPLODED or FAILED
+
+
+def simulate(
+    members: Members,
+    initial: Floats,
+    times: Floats,
+    schedule: Schedule | None = None,
+    threads: int | None = None,
+) -> Iterator[Paths]:
+    """From `initial` (members × species) at the first time.
+
+    It yields chunks, so that no caller need keep all.
+    """
+    network, count = members.network, len(members.parameters)
+    events = schedule or schedule_of([Step.nothing(network.size)], times[-1] - times[0])
+    new_member(network, members.model)  # It compiles here, and not in each thread.
+
+    def work(part: slice) -> Paths:
+        parameters, starts = (
+            np.ascontiguousarray(members.parameters[part]),
+            np.array(initial[part], float, order="C"),
+        )
+        paths = Paths(
+            part, np.empty((len(starts), len(times), network.size)), np.empty(len(starts), np.int64)
+        )
+        member, integrator = (
+            new_member(network, members.model),
+            new_integrator(network.size, TOLERANCE, EXPLOSION, MAX_STEPS),
+        )
+        _follow_each(
+            member,
+            events,
+            integrator,
+            parameters,
+            starts,
+            times,
+            np.empty(network.size),
+            paths.abundance,
+            paths.status,
+        )
+        return paths
+
+    with progress_bar("Forecast", count, "models") as bar:
+        for paths in each_in_threads(work, chunks(count, _MEMBERS_PER_CHUNK), threads):
+            yield paths
+            bar.update(len(paths.status))
+
+
+@lean_kernel
+def _follow_each(
+    member: Member,
+    schedule: Schedule,
+    integrator: Integrator,
+    parameters: Floats,
+    initial: Floats,
+    times: Floats,
+    state: Floats,
+    out: Floats,
+    status: Ints,
+) -> None:
+    for i in range(len(parameters)):
+        load(member, parameters[i])
+        status[i] = follow(member, schedule, integrator, initial[i], times, state, out[i])

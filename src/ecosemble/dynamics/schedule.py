@@ -1,0 +1,141 @@
+"""Following one member through a schedule of events. Every forecast, action and observed response is this."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ecosemble.dynamics.integration import FAILED, OK, Clock, Integrator, advance, start
+from ecosemble.dynamics.member import Member
+from ecosemble.dynamics.steps import StepWork, log_abundance_within
+from ecosemble.numerics.kernels import Floats, inner_kernel
+from ecosemble.numerics.linear import copy_vector
+
+TOLERANCE = 1e-6
+# A population counts as unchanged within this share. It is a hundred times the integrator's tolerance.
+NEGLIGIBLE = 1e-4
+# A member has exploded once a population passes this multiple of its largest at the start, or of 1.
+EXPLOSION = 1e12
+
+_LOOKS_PER_STEP, _BISECTIONS = 8, 30
+
+
+class Schedule(NamedTuple):
+    """A row for each moment at which something begins or ends, the first at 0, and a column per species."""
+
+    at: Floats  # after the start
+    factors: Floats  # multiply the populations then
+    released: Floats  # are added to them
+    shares: Floats  # until the next moment they are held at this share of their start; NaN if they are free
+    mortality: Floats  # is taken from the per-capita rates until the next moment
+    gone_below: Floats  # one row: a population that falls below this is extinct
+
+
+@inner_kernel
+def follow(
+    member: Member,
+    schedule: Schedule,
+    integrator: Integrator,
+    initial: Floats,
+    times: Floats,
+    state: Floats,
+    out: Floats,
+) -> int:
+    """Fill `out` (times × species) from `initial` at the first time. `state` is scratch.
+
+    A time that has an event shows the populations after it. Returns OK, EXPLODED or FAILED, and leaves NaN at
+    the times that were not reached.
+    """
+    out[:, :] = np.nan
+    copy_vector(initial, state)
+    row, largest, origin = 0, 1.0, times[0]
+    for moment in range(schedule.at.size):
+        for i in range(state.size):
+            share = schedule.shares[moment, i]
+            member.held[i], member.mortality[i] = share >= 0.0, schedule.mortality[moment, i]
+            free = state[i] * schedule.factors[moment, i] + schedule.released[moment, i]
+            state[i] = share * initial[i] if member.held[i] else free
+            if not 0.0 <= state[i] < np.inf:
+                return FAILED
+            largest = max(largest, initial[i], schedule.released[moment, i], state[i] if moment == 0 else 0.0)
+        last = moment + 1 == schedule.at.size or origin + schedule.at[moment + 1] > times[-1]
+        end = times[-1] if last else origin + schedule.at[moment + 1]
+        stop = row
+        while stop < times.size and (last or times[stop] < end):
+            stop += 1
+        ceiling = min(EXPLOSION * largest, 1e300)
+        scaled = Integrator(integrator.work, integrator.tolerance, ceiling, integrator.max_steps)
+        began = origin + schedule.at[moment]
+        status = _spell(
+            member, scaled, schedule.gone_below, began, end, times[row:stop], state, out[row:stop]
+        )
+        if last or status != OK:
+            return status
+        row = stop
+    return OK
+
+
+@inner_kernel
+def _spell(
+    member: Member,
+    integrator: Integrator,
+    gone_below: Floats,
+    time: float,
+    end: float,
+    times: Floats,
+    state: Floats,
+    out: Floats,
+) -> int:
+    """Carry `state` from one moment to the next, starting afresh after each extinction."""
+    work, row, lost = integrator.work, 0, -1
+    while True:
+        for i in range(state.size):
+            if i == lost or state[i] < gone_below[i]:
+                state[i] = 0.0
+        while row < times.size and times[row] <= time:
+            copy_vector(state, out[row])
+            row += 1
+        if time >= end:
+            return OK
+        clock, lost, share = start(member, integrator, state, time), -1, 1.0
+        while time < end and lost < 0:
+            clock = advance(member, integrator, clock, end)
+            if clock.status != OK:
+                return clock.status
+            lost, share = _first_extinction(work, gone_below)
+            time = clock.time - (1.0 - share) * clock.last_step
+            while row < times.size and times[row] < time:
+                _read(work, _share_of_step(clock, times[row]), out[row])
+                row += 1
+        _read(work, share, state)
+
+
+@inner_kernel
+def _share_of_step(clock: Clock, time: float) -> float:
+    return 1.0 - (clock.time - time) / clock.last_step
+
+
+@inner_kernel
+def _read(work: StepWork, share: float, out: Floats) -> None:
+    for i in range(out.size):
+        out[i] = math.exp(log_abundance_within(work, i, share))
+
+
+@inner_kernel
+def _first_extinction(work: StepWork, gone_below: Floats) -> tuple[int, float]:
+    """The species that first falls below its threshold in the last step, or -1, and how far into the step."""
+    first, earliest = -1, 1.0
+    for i in range(gone_below.size):
+        if gone_below[i] > 0.0 and work.log_start[i] > -np.inf:
+            level, above = math.log(gone_below[i]), 0.0
+            for look in range(1, _LOOKS_PER_STEP + 1):
+                below = earliest * look / _LOOKS_PER_STEP
+                if log_abundance_within(work, i, below) < level:
+                    for _ in range(_BISECTIONS):
+                        middle = 0.5 * (above + below)
+                        gone = log_abundance_within(work, i, middle) < level
+                        above, below = (above, middle) if gone else (middle, below)
+                    first, earliest = i, below
+                    break
+                above = below
+    return first, earliest

@@ -1,0 +1,52 @@
+"""What a prior is: a box of coordinates, and perhaps a map from those to a model's parameters."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple, Protocol
+
+from ecosemble.dynamics.models.kind import ModelKind
+from ecosemble.io.yaml_files import Settings
+from ecosemble.network.network import Network
+from ecosemble.numerics.kernels import Bools, Floats, Ints, compile_methods
+from ecosemble.priors.box import Box
+
+
+class Transform(Protocol):
+    """A NamedTuple. Each thread gets a copy of it, so it may hold scratch arrays."""
+
+    def fill(self, coordinates: Floats, parameters: Floats) -> None:
+        """Write the model's parameters: the growth rates, the links, and then its own."""
+
+
+compile_methods(Transform)
+
+
+@dataclass(frozen=True)
+class Prior:
+    box: Box
+    transform: tuple[Any, ...] | None = None  # without one, the coordinates are the parameters
+    owners: Ints | None = None  # with one: the species whose growth each coordinate belongs to
+    kind: str = "uniform"
+    words: tuple[str, ...] = ()  # for the page
+    link_presence: Floats | None = None  # the chance that each link exists, if any may not
+
+
+class Request(NamedTuple):
+    """What a study file gives a kind of prior."""
+
+    network: Network
+    model: ModelKind
+    priors: Settings
+    known: Settings
+    today: Bools  # the species that are there
+    folder: Path  # of the study
+
+
+@dataclass(frozen=True)
+class PriorKind:
+    key: str
+    # The keys that it reads under `priors`, and under each species there, besides the models' own parameters.
+    keys: Sequence[str]
+    species_keys: Sequence[str]
+    read: Callable[[Request], tuple[Network, Prior]]  # The network has the links that the models have.
