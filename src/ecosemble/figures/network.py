@@ -1,142 +1,149 @@
-"""A signed network, drawn on a circle."""
+"""A signed network, drawn in trophic layers.
 
-import textwrap
+Each pair of species has one line. As in a signed digraph, a point at its end helps the species there, and a
+dot harms it.
+"""
+
+import math
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import FancyArrowPatch
+from matplotlib.patches import Patch
 
-from ecosemble.figures.style import BLACK, ORANGE, PURPLE, SKY, add_footer, literal, new_figure
+from ecosemble.figures.layers import MOST_UNTANGLED, Floats, layers_of
+from ecosemble.figures.style import BLACK, BLUE, GREY, PURPLE, VERMILION, add_footer, new_figure
+from ecosemble.figures.web_sheet import Box, Line, Mark, Sheet, box_sizes, label_of, levels_of, pairs_of
 from ecosemble.network.network import Network
-from ecosemble.numerics.kernels import Floats
 
-_HELPS, _HARMS = SKY, ORANGE
-_MOST_UPRIGHT = 8
+_HELPS, _HARMS, _EITHER, _FEEDS, _FAINT = BLUE, VERMILION, PURPLE, "#555555", "#D4D4D4"
+_DOTTED = (0, (1.2, 1.6))
+_SELF = {-1: Box("white", BLACK, 0.7), 0: Box("#E2E2E2", "none", 0), 1: Box("white", _HELPS, 1.8)}
+_SELF_UNKNOWN = Box("white", _EITHER, 1.8)
 
 
-def link_legend() -> list[Line2D]:
+def link_legend() -> list[Artist]:
     return [
-        Line2D([], [], color=_HELPS, marker=">", markevery=[1], label="helps the species it points to"),
-        Line2D([], [], color=_HARMS, marker=">", markevery=[1], linestyle="--", label="harms it"),
-        Line2D(
-            [],
-            [],
-            color=BLACK,
-            marker="o",
-            markersize=9,
-            fillstyle="none",
-            linestyle="",
-            label="limits itself",
-        ),
+        _key("helps (at the point)", _HELPS, ">"),
+        _key("harms (at the dot)", _HARMS, "o"),
+        _key("feeding (both)", _FEEDS),
+        _box_key("limits itself", _SELF[-1]),
     ]
 
 
-def weight_legend() -> list[Line2D]:
+def weight_legend() -> list[Artist]:
     return [
-        Line2D([], [], color=PURPLE, marker="o", linestyle="", markersize=11, label="growth rate"),
-        Line2D(
-            [],
-            [],
-            color=BLACK,
-            marker="o",
-            markersize=11,
-            markeredgewidth=3,
-            fillstyle="none",
-            linestyle="",
-            label="self-limitation",
-        ),
-        Line2D([], [], color=BLACK, linewidth=2, label="link, pointing to the species affected"),
+        Patch(facecolor=PURPLE, label="growth rate"),
+        _box_key("self-limitation", Box("white", BLACK, 2.5)),
+        _key("link, pointing to the species affected", BLACK, ">"),
     ]
 
 
 def network_figure(network: Network) -> Figure:
-    side = max(6.5, 0.16 * network.size)
-    figure = new_figure(side, side)
-    draw_network(figure.add_subplot(), network)
-    doubtful = (
-        [Line2D([], [], color=BLACK, linestyle=":", label="uncertain")] if network.uncertain.any() else []
+    """The web on a page of its own, which grows to hold the names."""
+    boxes = box_sizes(list(map(label_of, network.species)), 8 if network.size <= 100 else 6.5)
+    area = (
+        boxes.prod(axis=1).sum()
+        / 72**2
+        / (0.09 if not _is_dense(network) else 0.17 if network.size <= 100 else 0.26)
     )
-    add_footer(figure, legend=link_legend() + doubtful, legend_columns=4)
+    width = max(6.5, math.sqrt(1.25 * area))
+    layers = layers_of(levels_of(network)).max() + 1
+    figure = new_figure(
+        width + 0.5, max(area / width, min((0.8 + min(network.size, 20) / 40) * layers, 12), 2.5)
+    )
+    draw_network(figure.add_subplot(), network)
+    add_footer(figure, legend=_legend_of(network), legend_columns=4)
     return figure
 
 
 def draw_network(axes: Axes, network: Network) -> None:
-    places = _draw_species(axes, network)
-    for affected, affecting in network.link_index:
-        helps = network.signs[affected, affecting] > 0
-        if affected == affecting:
-            axes.plot(
-                *places[affected], "o", color=_HELPS if helps else BLACK, markersize=9, fillstyle="none"
-            )
-        else:
-            dashes = ":" if network.uncertain[affected, affecting] else "-" if helps else "--"
-            _arrow(axes, places[affecting], places[affected], _HELPS if helps else _HARMS, 1.0, dashes)
+    pairs, dense = pairs_of(network).tolist(), _is_dense(network)
+    lines = [_line(network, i, j, len(pairs) if dense else 0) for i, j in pairs]
+    own = zip(network.signs.diagonal().tolist(), network.unsigned.diagonal(), strict=True)
+    Sheet(axes, network, [_SELF_UNKNOWN if unknown else _SELF[sign] for sign, unknown in own], lines)
 
 
 def draw_weights(axes: Axes, network: Network, weights: Floats) -> None:
     """Mark each parameter in proportion to a weight from 0 to 1, over a faint copy of the network."""
-    places = _draw_species(axes, network)
-    for place, weight in zip(places, weights[: network.size], strict=True):
-        if weight > 0:
-            axes.plot(*place, "o", color=PURPLE, markersize=6 + 12 * weight, zorder=3)
-    for (affected, affecting), weight in zip(network.link_index, weights[network.size :], strict=True):
-        if affected != affecting:
-            axes.plot(*places[[affected, affecting]].T, color="#E4E4E4", linewidth=0.6, zorder=0)
-            if weight > 0:
-                _arrow(axes, places[affecting], places[affected], BLACK, 0.6 + 5 * weight, "-")
-        elif weight > 0:
-            axes.plot(
-                *places[affected],
-                "o",
-                color=BLACK,
-                markersize=9 + 6 * weight,
-                markeredgewidth=0.6 + 4 * weight,
-                fillstyle="none",
-                zorder=4,
-            )
+    marked = np.zeros(network.signs.shape)
+    marked[tuple(network.link_index.T)] = weights[network.size :]
+    lines = [Line((i, j), _FAINT, 0.6) for i, j in pairs_of(network).tolist()]
+    for i, j in np.argwhere(marked > 0).tolist():
+        if i != j:
+            width = 0.6 + 4 * marked[i, j]
+            aside = 1.5 + width / 2 if marked[j, i] else 0
+            lines.append(Line((j, i), BLACK, width, marks=(None, Mark("point", BLACK)), aside=aside))
+    boxes = []
+    for growth, limit in zip(weights[: network.size], marked.diagonal(), strict=True):
+        depth = 0.3 + 0.7 * growth if growth > 0 else 0
+        fill = 1 - depth * (1 - np.array(to_rgb(PURPLE)))
+        boxes.append(Box(fill, BLACK, 1 + 3 * limit) if limit > 0 else Box(fill, GREY, 0.4))
+    Sheet(axes, network, boxes, lines)
 
 
-def _draw_species(axes: Axes, network: Network) -> Floats:
-    """A few names stand upright. More run outwards along the radius, so that they cannot meet."""
-    angles = np.pi / 2 - 2 * np.pi * (np.arange(network.size) + 0.5) / network.size
-    places = np.column_stack([np.cos(angles), np.sin(angles)])
-    axes.plot(*places.T, "o", color="#444444", markersize=4)
-    for name, place, angle in zip(network.species, places, np.degrees(angles), strict=True):
-        on_right = place[0] >= 0
-        at_foot = network.size <= _MOST_UPRIGHT and abs(place[0]) < 0.01
-        across = "center" if at_foot else "left" if on_right else "right"
-        axes.text(
-            1.14 * place[0],
-            1.14 * place[1],
-            literal(textwrap.fill(name, 13, break_long_words=False)),
-            rotation=0 if network.size <= _MOST_UPRIGHT else angle if on_right else angle + 180,
-            rotation_mode="anchor",
-            ha=across,
-            va="top" if at_foot else "center",
-            size=8,
-        )
-    axes.set(xlim=(-1.75, 1.75), ylim=(-1.75, 1.75), aspect="equal")
-    axes.set_axis_off()
-    return places
+def _is_dense(network: Network) -> bool:
+    return len(pairs_of(network)) > MOST_UNTANGLED
 
 
-def _arrow(axes: Axes, start: Floats, end: Floats, colour: str, width: float, dashes: str) -> None:
-    """Bent towards the centre, clear of the species between, and more one way round than the other."""
-    clockwise = start[0] * end[1] < start[1] * end[0]
-    shortness = float(np.linalg.norm(start + end)) / 2
-    bend = 0.05 + 0.4 * shortness**2 if clockwise else 0.05 - 0.25 * shortness**2
-    arrow = FancyArrowPatch(
-        tuple(start),
-        tuple(end),
-        arrowstyle="-|>",
-        connectionstyle=f"arc3,rad={bend}",
-        mutation_scale=9,
-        shrinkA=7,
-        shrinkB=7,
-        color=colour,
-        linewidth=width,
-        linestyle=dashes,
-    )
-    axes.add_artist(arrow).set_in_layout(False)
+def _line(network: Network, i: int, j: int, crowd: int) -> Line:
+    """`crowd` is the number of lines if they are too many to mark, and else 0."""
+    effects = [(i, j), (j, i)]
+    doubted = all(network.uncertain[pair] or not network.signs[pair] for pair in effects)
+    dashes = _DOTTED if doubted else "solid"
+    marks = _mark(network, i, j), _mark(network, j, i)
+    colours = {mark.colour for mark in marks if mark}
+    feeding = network.eats[i, j] or network.eats[j, i]
+    colour = _FEEDS if feeding or len(colours) > 1 else colours.pop()
+    shares = [network.diet[pair] for pair in effects if network.eats[pair] and network.diet[pair] >= 0]
+    weight = math.sqrt(max(shares)) if shares else None
+    if not crowd:
+        return Line((i, j), colour, 0.8 if weight is None else 0.4 + 1.4 * weight, dashes, marks)
+    ink = min(0.6, 11 / math.sqrt(crowd))
+    if weight is not None:
+        return Line((i, j), to_rgba(colour, ink / 4 + 0.7 * weight), 0.3 + 2.2 * weight, dashes)
+    return Line((i, j), to_rgba(colour, ink), 0.4, dashes, (None, None) if feeding else marks)
+
+
+def _mark(network: Network, affected: int, affecting: int) -> Mark | None:
+    sign, certain = network.signs[affected, affecting], not network.uncertain[affected, affecting]
+    if network.unsigned[affected, affecting]:
+        return Mark("diamond", _EITHER, certain)
+    return None if not sign else Mark("point", _HELPS, certain) if sign > 0 else Mark("dot", _HARMS, certain)
+
+
+def _legend_of(network: Network) -> list[Artist]:
+    """Only what this drawing shows."""
+    helps, harms, feeds, limits = link_legend()
+    marked = ~np.eye(network.size, dtype=bool)
+    if _is_dense(network):
+        marked &= ~(network.eats | network.eats.T)
+        feeds.set_label("feeding, with the eater mostly above")
+    own = network.signs.diagonal()
+    keys = [
+        (helps, marked & (network.signs > 0) & ~network.unsigned),
+        (harms, marked & (network.signs < 0)),
+        (_key("unknown sign", _EITHER, "D"), marked & network.unsigned),
+        (feeds, network.eats),
+        (_key("a large share of the diet", _FEEDS, width=2.2), network.diet > 0),
+        (_key("uncertain (dotted, or hollow)", _FEEDS, ">", doubted=True), network.uncertain),
+        (limits, own < 0),
+        (_box_key("does not limit itself", _SELF[0]), own == 0),
+        (_box_key("helps itself", _SELF[1]), (own > 0) & ~network.unsigned.diagonal()),
+        (_box_key("helps or limits itself", _SELF_UNKNOWN), network.unsigned.diagonal()),
+    ]
+    return [key for key, shown in keys if shown.any()]
+
+
+def _key(label: str, colour: str, marker: str = "", width: float = 1.0, doubted: bool = False) -> Line2D:
+    key = Line2D([], [], color=colour, marker=marker, markersize=5, linewidth=width, label=label)
+    if doubted:
+        key.set(linestyle=_DOTTED, markerfacecolor="white")
+    return key
+
+
+def _box_key(label: str, box: Box) -> Patch:
+    return Patch(facecolor=box.fill, edgecolor=box.edge, linewidth=box.width, label=label)

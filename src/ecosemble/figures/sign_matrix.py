@@ -21,6 +21,6 @@ def sign_matrix_figure() -> tuple[Figure, pd.DataFrame]:
     matrix.set_xticks(range(_EXAMPLE.size), _EXAMPLE.species)
     matrix.set_yticks(range(_EXAMPLE.size), _EXAMPLE.species)
     matrix.set(title="(b) The signs of its matrix", xlabel="The effect of", ylabel="on")
-    add_footer(figure, legend=link_legend())
+    add_footer(figure, legend=link_legend(), legend_columns=4)
     signs = pd.DataFrame(_EXAMPLE.signs, pd.Index(_EXAMPLE.species, name="affected"), _EXAMPLE.species)
     return figure, signs.reset_index()
