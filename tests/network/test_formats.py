@@ -51,21 +51,35 @@ FORMS = {
         {},
     ),
     "arrows": ("# Our web\nFox <-* Short-tailed rat\n\nGrass*-->Short-tailed rat\n".encode("utf-16"), {}),
+    "names last": (
+        b"Fox,Short-tailed rat,Grass,who\n-1,1,0,Fox\n-1,-1,+?,Short-tailed rat\n0,-?,-1,Grass",
+        {},
+    ),
+    "names below": (b"Fox,-1,1,0\nShort-tailed rat,-1,-1,+?\nGrass,0,-?,-1\n,Fox,Short-tailed rat,Grass", {}),
+    "R's row numbers": (b'"","Fox","Short-tailed rat","Grass"\n"1",-1,1,0\n"2",-1,-1,+?\n"3",0,-?,-1', {}),
+    "R's write.table": (b'"Fox" "Short-tailed rat" "Grass"\n"1" -1 1 0\n"2" -1 -1 +?\n"3" 0 -? -1', {}),
+    "numbers, then names": (
+        b",who,Fox,Short-tailed rat,Grass\n0,Fox,-,+,\n1,Short-tailed rat,-,-,+?\n2,Grass,,-?,-",
+        {},
+    ),
+    "ticks as remarks": (
+        b",Fox,Short-tailed rat,Grass,seen\nFox,-,+,,yes\nShort-tailed rat,-,-,+?,no\nGrass,,-?,-,x",
+        {},
+    ),
+    "DOT, as QPress draws": (
+        b'digraph web {\n edge [dir=both, arrowtail=dot]\n Fox\n "Short-tailed rat" -> Fox\n'
+        b' Grass -> "Short-tailed rat" [style=dashed]\n}',
+        {},
+    ),
+    "DOT with labels": (
+        b'// ours\ndigraph {\n f [label="Fox"]; r [label="Short-tailed\\nrat"]\n'
+        b' subgraph up {edge [label="+"]; r -> f}\n'
+        b' f -> r [label="-"]; r -> Grass:n [label="-?"]; Grass -> r [label="+?"]}',
+        {},
+    ),
     "drawing": (DRAWING, {}),
     "compressed drawing": (gzip.compress(DRAWING), {}),
 }
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read_content(content, **options):
-        (tmp_path / "web").write_bytes(content)
-        if "upper" in options:
-            (tmp_path / "upper").write_bytes(options["upper"])
-            options["upper"] = tmp_path / "upper"
-        return read_network(tmp_path / "web", **options)
-
-    return read_content
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -86,6 +100,77 @@ def test_an_edge_list_and_a_matrix_of_one_web_agree(tmp_path_factory, size, seed
         "from,to,sign\n" + "".join(f"s{j},s{i},{sign}\n" for (j, i), sign in np.ndenumerate(signs.T))
     )
     np.testing.assert_array_equal(read_network(file).signs, signs)
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        (b"Fox -* Fox\nFox <>--* Short-tailed rat\nGrass --> Fox", {}),
+        (dia((0, 0, 0, 8, 0), (0, 5, 1, 8, 1), (2, 0, 1, 1, 0)), {}),
+        (
+            b"From,To,Group,Type,Pair\nFox,Fox,0,N,1\nFox,Rat,1,N,2\nRat,Fox,1,U,2\nGrass,Fox,2,P,3\nFox,Grass,2,Z,3",
+            {},
+        ),
+    ],
+    ids=["text", "drawing", "table"],
+)
+def test_qpress_lines_keep_their_unknown_signs_and_their_pairs(read, content, options):
+    web = read(content, **options)
+    assert web.signs.tolist() == [[-1, 1, 1], [-1, 0, 0], [0, 0, 0]]
+    assert np.argwhere(web.unsigned).tolist() == [[0, 1]]
+    assert np.argwhere(web.uncertain).tolist() == [[0, 1], [0, 2], [1, 0]]
+    assert np.argwhere(web.paired).tolist() == [[0, 1], [1, 0]]
+    assert not web.eats.any()
+
+
+def test_two_uncertain_lines_between_one_pair_are_not_paired(read):
+    web = read("A --> B\nB --* A")
+    assert web.uncertain.sum() == 2 and not web.paired.any()
+
+
+PROJECT = (
+    '{"info": {"name": "Marsh"}, "concepts": ['
+    '{"id": "a", "name": "Rain", "relationships": [{"id": "b", "influence": "0.5"},'
+    '{"id": "c", "influence": 0}]},'
+    '{"id": "b", "name": "Grass", "relationships": [{"id": "c", "influence": 1}]},'
+    '{"id": "c", "name": "Goose", "relationships": [{"id": "b", "influence": -0.25}]}]}'
+)
+OLD_PROJECT = "<mentalModeler><concepts>{}</concepts></mentalModeler>".format(
+    "".join(
+        f"<concept><id>{k}</id><name><![CDATA[{name}]]></name><relationships><relationship><id>{to}</id>"
+        f"<influence>{weight}</influence></relationship></relationships></concept>"
+        for k, (name, to, weight) in enumerate([("Rain", 1, "M+"), ("Grass", 2, "1"), ("Goose", 1, "L-")])
+    )
+)
+
+
+def test_a_concept_map_is_the_same_in_each_of_its_forms(read, cases):
+    with pytest.raises(InputError, match=r"--twos sign.*--rows affecting"):
+        read_network(cases / "concept_map.csv")
+    table = read_network(cases / "concept_map.csv", rows="affecting", twos="sign")
+    for web in (table, read(PROJECT), read(OLD_PROJECT)):
+        assert web.species == ("Rain", "Grass", "Goose")
+        assert web.signs.tolist() == [[-1, 0, 0], [1, -1, -1], [0, 1, -1]]
+    assert "no weight, and are left out: 'Rain' to 'Goose'" in read(PROJECT).notes[0]
+    assert read(PROJECT, twos="strength").sizes[1, 2].tolist() == [0, 0.25]
+
+
+def test_the_cases_of_effects(cases):
+    chain = read_network(cases / "no_row_names.csv")
+    assert (chain.species, chain.signs.tolist()) == (("Fox", "Rabbit", "Grass"), SIGNS)
+    assert "in the order of the columns" in chain.notes[0]
+    hares = read_network(cases / "qpress_export.csv")
+    assert hares.species == ("Hare", "Lynx", "Owl")
+    assert hares.signs.tolist() == [[-1, -1, -1], [1, -1, 0], [1, 0, -1]]
+    assert np.argwhere(hares.uncertain).tolist() == np.argwhere(hares.paired).tolist() == [[0, 2], [2, 0]]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [",Predator,Prey\nPredator,-1,1\nPrey,-1,-1", "Predator,Prey\n-1,1\n-1,-1", "Prey,1,2\n1,-,+\n2,-,-"],
+)
+def test_a_matrix_stays_one_whatever_its_species_are_called(read, content):
+    assert read(content).signs.tolist() == [[-1, 1], [-1, -1]]
 
 
 def test_twos_as_strengths_or_signs(read):
@@ -113,6 +198,24 @@ def test_twos_as_strengths_or_signs(read):
         (b"A -> B\nB -> C\nC eats A", {}, "line 3: 'C eats A' is not two names"),
         (dia((0, 0, 0, 7, 1)), {}, "from 'Fox' to 'Short-tailed rat': this arrowhead has no meaning"),
         (dia((0, 0, 0, 1, 9)), {}, "does not join two species .its other end is at 'Fox'"),
+        (
+            b"From,To,Group,Type,Pair\nA,B,1,P,1\nB,C,1,P,1",
+            {},
+            "line 3, column 'Pair': line 2 has this number",
+        ),
+        (b"From,To,Group,Type,Pair\nA,B,1,P,1\nB,C,1,Q,2", {}, "'Q' is no type of link"),
+        (b"A -> B", {"prey": "rows"}, "Leave out --prey"),
+        (b"from,to,sign\nA,B,+", {"prey": "rows"}, "Leave out --prey"),
+        (b"A,B,C\n-1,1,0\n-1,-1,1", {}, "2 rows for 3 columns"),
+        (b"-1,1,0\n-1,-1,1\n0,-1,-1", {}, "names no species"),
+        (b",A,B\nC,0,-1\nD,1,0", {}, "no column is named 'C'"),
+        (PROJECT[:-9].encode(), {}, "not a readable Mental Modeler project"),
+        (
+            PROJECT.replace('"id": "b", "inf', '"id": "z", "inf').encode(),
+            {},
+            "from 'Rain' ends at no concept",
+        ),
+        (PROJECT.replace("0.5", "much").encode(), {}, "from 'Rain' to 'Grass': 'much' is no weight"),
         (DRAWING[:-30], {}, "not a readable Dia drawing"),
         (b",A\nA,-1", {"upper": b",A\nA,1"}, "leaves the sign open"),
         (b",A\nA,-1", {"upper": b",A\nA,-2"}, "above its upper bound"),

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ecosemble.errors import InputError
 from ecosemble.io.atomic import PathLike
-from ecosemble.network.formats.frames import table_of_frame
 from ecosemble.network.formats.graphs import links_of_graph
 from ecosemble.network.formats.links import Links
 from ecosemble.network.formats.matrices import read_bounds
@@ -82,8 +81,14 @@ def _source(given: Any, *options: Any) -> Source:
             "A network is read from a path, a pandas data frame or a NetworkX graph, and this is of the type "
             f"{type(given).__name__}. For a matrix of signs, use Network(species, signs)."
         )
-    source = Source(Path("the data frame"), *options)
-    source.content, source.table = b"", table_of_frame(given, source.path)
+    from ecosemble.io.frames import table_of  # Slow to import.
+
+    table = table_of(given, "the data frame")
+    if given.columns.name and table.header[0] == str(given.index.name or ""):
+        # A pivot table names both of its axes, as the corner of a table of diets does.
+        table.header[0] += f" \\ {given.columns.name}"
+    source = Source(table.path, *options)
+    source.content, source.table = b"", table
     return source
 
 

@@ -8,9 +8,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ecosemble.errors import InputError
+from ecosemble.numerics.threads import chunks
 
 MAX_SPECIES = 200  # of the papers' random networks, as in the config's schemas
-from ecosemble.numerics.threads import chunks
 
 
 def span_of(entry: int | str) -> range:

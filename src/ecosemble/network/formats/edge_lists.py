@@ -65,7 +65,7 @@ def add_edges(links: Links, table: Table, source: Source, non_living: Collection
     else:
         details = {name: k for name in DETAIL_NAMES if (k := column_of(table, name)) is not None}
         note_unused(links, table, [first, second, signs, doubt, *details.values()])
-    links.lists_feeding = "eaten" in details
+    links.lists_feeding = links.complete = "eaten" in details  # as in what `Network.to_frame` gives
     for row, cells in enumerate(table.rows):
         check_filled(table, row, [first, second, signs])
         ends, word = (cells[first], cells[second]), name_key(cells[signs]).replace("–", "-")

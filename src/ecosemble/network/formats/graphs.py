@@ -9,7 +9,6 @@ from ecosemble.io.cells import clean
 from ecosemble.io.table import Table, name_key
 from ecosemble.network.formats.edge_lists import FROM_NAMES, TO_NAMES, add_edges
 from ecosemble.network.formats.flows import boundary
-from ecosemble.network.formats.frames import cell_text
 from ecosemble.network.formats.links import Links
 from ecosemble.network.formats.source import Source
 
@@ -50,7 +49,7 @@ def links_of_graph(
     keys = [
         *dict.fromkeys(key for *_, data in edges for key in data if name_key(str(key)) not in _PASSED_OVER)
     ]
-    rows = [[names[a], names[b], *(cell_text(data.get(key)) for key in keys)] for a, b, data in edges]
+    rows = [[names[a], names[b], *(_cell(data.get(key)) for key in keys)] for a, b, data in edges]
     header = ["from", "to", *map(str, keys)]
     if (labels := _sign_labels(header, rows)) is not None:
         header[labels] = "sign"
@@ -62,6 +61,11 @@ def links_of_graph(
         if name not in outside:
             links.species(name)
     return add_edges(links, table, source, non_living)
+
+
+def _cell(value: Any) -> str:
+    text = "" if value is None else clean(str(value))
+    return "" if text == "nan" else text
 
 
 def _names(graph: Any, source: Source, labelled: bool) -> dict[Any, str]:

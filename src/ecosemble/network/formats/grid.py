@@ -23,7 +23,7 @@ class Grid:
     def filled(self) -> list[tuple[int, int]]:
         """The cells that are neither blank nor a plain 0, which are few."""
         cells = self.table.rows
-        return [(i, j) for i in self.rows for j in self.columns if cells[i][j] not in ("", "0")]
+        return [(i, j) for i in self.rows for j in self.columns if cells[i][j] not in {"", "0", "0.0"}]
 
 
 def is_name(cell: str) -> bool:
@@ -114,6 +114,8 @@ def _without_row_names(table: Table) -> Grid:
     columns = dict(enumerate(table.header))
     if len(columns) == len(table.rows) + 1 and (not columns[0] or _counts_rows(table)):
         del columns[0]
+    if len(columns) != len(table.rows) and not any(map(is_name, table.header)):
+        raise table.error("it names no species. Add a first row with the name of each column.")
     if len(columns) != len(table.rows):
         raise table.error(
             f"its rows have no names, and it has {len(table.rows)} rows for {len(columns)} columns. "
@@ -123,7 +125,5 @@ def _without_row_names(table: Table) -> Grid:
     for column, name in columns.items():
         if not name:
             raise table.error("this column has no name. Name it after its species.", column=column)
-    if not any(map(is_name, columns.values())) and len(set(columns.values())) < len(columns):
-        raise table.error("it names no species. Add a first row with the name of each column.")
     note = "its rows have no names, so they are taken to be in the order of the columns."
     return Grid(table, dict(enumerate(columns.values())), columns, notes=(note,))

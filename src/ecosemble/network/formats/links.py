@@ -25,11 +25,12 @@ class Links:
     """Collects a file's species and links in any order. Names that differ only in case or spacing are one.
 
     In a `feeding` web every species limits itself. `lists_feeding` says that the file names all its feeding
-    links, so that no other pair of a gain and a loss is one.
+    links, so that no other pair of a gain and a loss is one. To a `complete` file nothing is added.
     """
 
     def __init__(self, path: Path, feeding: bool = False) -> None:
         self.path, self.feeding, self.lists_feeding = path, feeding, feeding
+        self.complete = False
         self.names: list[str] = []
         self.diets: dict[int, dict[int, float]] = {}
         self._by_key: dict[str, int] = {}
@@ -127,7 +128,7 @@ class Links:
             raise InputError(f"{self.path}: {error}") from None
 
     def _missing_self_limitation(self) -> dict[tuple[int, int], _Link]:
-        if any(affected == affecting for affected, affecting in self._links):
+        if self.complete or any(affected == affecting for affected, affecting in self._links):
             return {}
         if not self.feeding:
             self.note("it lists no self-limitation, so every species is given it.")
