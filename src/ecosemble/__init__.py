@@ -23,6 +23,8 @@ _HOMES = {
     "pulse": "actions.pulse",
     "run_study": "study.run",
     "sloppiness": "analysis.sloppiness",
+    "fit_food_web": "fit.interface",
+    "combine_simulators": "combine.interface",
 }
 __all__ = list(_HOMES)
 

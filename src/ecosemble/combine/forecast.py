@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ecosemble.combine.convergence import Convergence
 from ecosemble.io.atomic import PathLike
@@ -12,6 +13,7 @@ from ecosemble.io.hdf5 import read_result, write_result
 from ecosemble.numerics.kernels import Floats, Ints
 
 _KIND = "combined forecast"
+_QUANTILES = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,14 @@ class Forecast:
     def at(self, year: int) -> Floats:
         """The truth by chain, draw and species."""
         return self.truth[:, :, list(self.years).index(year)]
+
+    def table(self) -> pd.DataFrame:
+        """A row for each species and year: the truth's quantiles, the observation and each simulator."""
+        quantiles = np.quantile(self.truth, list(_QUANTILES.values()), axis=(0, 1))
+        columns = dict(zip(_QUANTILES, quantiles, strict=True)) | {"observed": self.observed}
+        columns |= {f"simulator {n}": v for n, v in zip(self.simulators, self.simulated, strict=True)}
+        rows = pd.MultiIndex.from_product([self.species, self.years], names=["species", "year"])
+        return pd.DataFrame({name: values.T.ravel() for name, values in columns.items()}, rows).reset_index()
 
     @property
     def last_observed(self) -> int:
@@ -49,7 +59,7 @@ def read_forecast(path: PathLike) -> Forecast:
 def write_draws(
     path: PathLike, draws: Mapping[str, Floats], convergence: Convergence, attributes: Mapping[str, Any]
 ) -> None:
-    """For a fit that forecasts nothing."""
+    """Cache the draws of a fit that has no forecast."""
     write_result(path, "draws", draws, {**attributes, "convergence": asdict(convergence)})
 
 

@@ -17,6 +17,13 @@ _SAMPLE = ("chain", "draw")
 
 
 def write_posterior(path: PathLike, fit: Fit, attributes: Mapping[str, Any]) -> None:
+    # Made in memory and written plainly, because HDF5's locking fails on cluster file systems.
+    content = xr.DataTree.from_dict(posterior_groups(fit, attributes)).to_netcdf(engine="h5netcdf")
+    with replacing(path) as partial:
+        partial.write_bytes(content)
+
+
+def posterior_groups(fit: Fit, attributes: Mapping[str, Any]) -> dict[str, xr.Dataset]:
     evidence, forecast = fit.evidence, fit.forecast()
     chains, draws = forecast.truth.shape[:2]
     coordinates = {
@@ -49,7 +56,4 @@ def write_posterior(path: PathLike, fit: Fit, attributes: Mapping[str, Any]) -> 
         used = {dimension for dimensions, _ in variables.values() for dimension in dimensions}
         labels = {name: values for name, values in coordinates.items() if name in used}
         datasets[group] = xr.Dataset(variables, labels, stamp)
-    # Made in memory and written plainly, because HDF5's locking fails on cluster file systems.
-    content = xr.DataTree.from_dict(datasets).to_netcdf(engine="h5netcdf")
-    with replacing(path) as partial:
-        partial.write_bytes(content)
+    return datasets

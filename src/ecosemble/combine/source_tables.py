@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecosemble.errors import InputError, suggestion
+from ecosemble.io.frames import FrameTable
 from ecosemble.io.table import Table, name_key
 from ecosemble.numerics.kernels import Floats, Ints
 from ecosemble.progress import log
@@ -44,6 +45,9 @@ def read_series(table: Table, take_logs: bool, runs: bool = False) -> Series:
         raise table.error("this looks like replicate runs. Name the file under 'runs'.", column=run_column)
     others = [j for j in range(len(keys)) if j != run_column]
     year_column = next((j for j in others if keys[j] in _YEAR_NAMES), others[0] if others else 0)
+    # The years may be in an index that was not read, and the first column may be a species.
+    if isinstance(table, FrameTable) and table.index_hint and keys[year_column] not in _YEAR_NAMES:
+        raise table.error("it has no column named 'year'.")
     # R and pandas write row numbers in a first column without a name.
     columns = [j for j in others if j != year_column and (j or keys[j]) and not _is_remarks(table, j)]
     if not columns:
@@ -56,8 +60,9 @@ def read_series(table: Table, take_logs: bool, runs: bool = False) -> Series:
         years.append(_year(table, row, year_column))
         run = "" if run_column is None else cells[run_column]
         if (earlier := seen.setdefault((years[-1], run), row)) != row:
+            first = f"{'line' if table.separator else 'row'} {table.lines[earlier]}"
             raise table.error(
-                f"the year {years[-1]} is repeated from line {table.lines[earlier]}. Give each year one row, "
+                f"the year {years[-1]} is repeated from {first}. Give each year one row, "
                 "or for replicate runs add a column named 'run' and name the file under 'runs'.",
                 row,
             )
@@ -68,7 +73,7 @@ def read_series(table: Table, take_logs: bool, runs: bool = False) -> Series:
 
 
 def _is_remarks(table: Table, column: int) -> bool:
-    """Words and no digit. A column of badly written numbers has digits, and is refused cell by cell."""
+    """Whether the column has words and no digit. Mistyped numbers have digits, and are refused later."""
     if any(re.search(r"\d", cells[column]) for cells in table.rows):
         return False
     try:

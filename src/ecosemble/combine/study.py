@@ -1,6 +1,8 @@
-"""A user's study: the YAML file that names the observations, the simulators and the questions."""
+"""A user's study: a YAML file or a mapping that names the observations, simulators and questions."""
 
 import math
+import os
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -12,8 +14,10 @@ from ecosemble.combine.matching import NamedSource, match_sources
 from ecosemble.combine.priors import GeneralPriors
 from ecosemble.combine.questions import Question, default_questions, parse_question
 from ecosemble.combine.source_tables import match_names, pool_runs, read_covariance, read_series
+from ecosemble.combine.study_mapping import NAME, as_settings
 from ecosemble.errors import InputError
 from ecosemble.io.atomic import PathLike
+from ecosemble.io.frames import table_from
 from ecosemble.io.settings import checked
 from ecosemble.io.table import Table, read_table
 from ecosemble.io.yaml_files import Settings, read_yaml
@@ -65,21 +69,33 @@ class Study:
     priors: GeneralPriors
     questions: list[Question]
     note: str
-    files: list[Path]
+    files: list[Path]  # every file that was read
+    natural_scale: bool  # whether the tables hold biomasses, and not their logarithms
 
 
-def read_study(path: PathLike) -> Study:
-    """Tables are named relative to the study's file."""
-    file = Path(path)
-    settings = checked(read_yaml(file), _SCHEMA, str(file))
-    natural, files = settings["scale"] == "natural", [file]
+def read_study(study: PathLike | Mapping[str, Any]) -> Study:
+    """A file's paths are relative to that file, and a mapping's to the working folder."""
+    if isinstance(study, Mapping):
+        (given, frames), origin, folder, files = as_settings(study), NAME, Path(), []
+    elif isinstance(study, str | os.PathLike):
+        file = Path(study)
+        given, frames, origin, folder, files = read_yaml(file), {}, str(file), file.parent, [file.absolute()]
+    else:
+        raise InputError(
+            f"The study is of type {type(study).__name__}. Give a YAML file's path or a mapping."
+        )
+    settings = checked(given, _SCHEMA, origin)
+    natural = settings["scale"] == "natural"
 
     def table(name: str) -> Table:
-        files.append(file.parent / Path(name).expanduser())
-        return read_table(files[-1])
+        if name in frames:
+            return table_from(frames[name], name)
+        path = folder / Path(name).expanduser()
+        files.append(path.absolute())
+        return read_table(path)
 
     def source(name: Any, entry: Settings, key: str) -> NamedSource:
-        place = f"{file}, at {key}"
+        place = f"{origin}, at {key}"
         if set(entry) - {"sums"} not in ({"table", "covariance"}, {"table", "sd"}, {"runs"}):
             raise InputError(f"{place}: it has {', '.join(entry) or 'nothing'}. {_SOURCE['description']}")
         if "runs" in entry:
@@ -107,7 +123,7 @@ def read_study(path: PathLike) -> Study:
     covered = {j for source in evidence.sources for members in source.members for j in members}
     for j in set(range(len(evidence.species))) - covered:
         raise InputError(
-            f"{file}, at unobserved: no table has '{evidence.species[j]}'. Check it, or remove it."
+            f"{origin}, at unobserved: no table has '{evidence.species[j]}'. Check it, or remove it."
         )
 
     questions = []
@@ -115,6 +131,7 @@ def read_study(path: PathLike) -> Study:
         try:
             questions.append(parse_question(text, evidence, natural))
         except InputError as error:
-            raise InputError(f"{file}, in the question '{text}': {error}") from None
+            raise InputError(f"{origin}, in the question '{text}': {error}") from None
     priors = GeneralPriors(**settings.get("priors", {}))
-    return Study(evidence, priors, questions or default_questions(evidence), settings.get("note", ""), files)
+    questions = questions or default_questions(evidence)
+    return Study(evidence, priors, questions, settings.get("note", ""), files, natural)

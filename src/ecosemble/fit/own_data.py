@@ -13,6 +13,7 @@ from ecosemble.fit.observations import Observations
 from ecosemble.fit.posterior import Effort, Posterior, sample_posterior
 from ecosemble.fit.simulation import Disturbance
 from ecosemble.fit.target import Target
+from ecosemble.io.option_names import option
 from ecosemble.network.food_web import FoodWeb
 from ecosemble.numerics.kernels import Floats
 from ecosemble.numerics.streams import generator
@@ -21,12 +22,6 @@ from ecosemble.progress import log
 STARTS = ("auto", "steady", "free")
 _LONGEST_SPAN = 20_000
 _DRAWN_TIMES, _DRAWN_PATHS = 200, 500
-_CURES = {
-    "level": "Check the links, and --capacity, --half-saturation and --growth-rate in your units.",
-    "cycles": "The data cycle, and the fitted dynamics do not: this model's responses and fixed rates damp "
-    "cycles, in any units.",
-    "course": "Check the links and --growth-rate, and name any event with --disturbance.",
-}
 
 
 @dataclass(frozen=True)
@@ -40,9 +35,7 @@ class Assumptions:
 @dataclass(frozen=True)
 class OwnFit:
     posterior: Posterior
-    curves: (
-        pd.DataFrame
-    )  # for each guild and time: the median, and 90% intervals of dynamics and observations
+    curves: pd.DataFrame  # by guild and time: the median, and 90% intervals of dynamics and observations
     warnings: list[str]
 
     def parameter_table(self) -> pd.DataFrame:
@@ -86,11 +79,11 @@ def fit_own_data(
         warnings.append(
             f"THE MODEL MISSES THE DATA of {', '.join(web.guilds[i] for i in missed)}, so do not trust the "
             f"intervals: {'; '.join(f'{web.guilds[i]} {one.words}' for i, one in missed.items())}. "
-            + " ".join(dict.fromkeys(_CURES[one.kind] for one in missed.values()))
+            + " ".join(dict.fromkeys(_cure(one.kind) for one in missed.values()))
         )
     if posterior.diagnostics.warning:
         warnings.append(
-            posterior.diagnostics.warning.replace("ENSEMBLE", "POSTERIOR") + " Raise --max-steps."
+            posterior.diagnostics.warning.replace("ENSEMBLE", "POSTERIOR") + f" Raise {option('max_steps')}."
         )
     scatter = posterior.noise[shown, None] * generator(seed, "noise").standard_normal(
         (len(paths), 1, web.size)
@@ -114,29 +107,43 @@ def described(target: Target) -> str:
     return "by integration from a disturbed steady state" if target.disturbances else "as a steady state"
 
 
+def disturbance_option() -> str:
+    return option("disturbances", flag="--disturbance")
+
+
+def _cure(misfit: str) -> str:
+    rate, biomasses = option("growth_rate"), f"{option('capacity')}, {option('half_saturation')}"
+    return {
+        "level": f"Check the links, and {biomasses} and {rate} in your units.",
+        "cycles": "The data cycle, and the fitted dynamics do not: this model's responses and fixed rates "
+        "damp cycles, in any units.",
+        "course": f"Check the links and {rate}, and name any event with {disturbance_option()}.",
+    }[misfit]
+
+
 def _check(web: FoodWeb, data: Observations, assumed: Assumptions) -> None:
     events, rate = assumed.disturbances, assumed.growth_rate
     if not 0 < rate < math.inf:
-        raise InputError(f"--growth-rate must be a positive number, and not {rate:g}.")
+        raise InputError(f"{option('growth_rate')} must be a positive number, and not {rate:g}.")
     last = max([data.times[-1], *data.blank_times])
     for event in events:
         if not (-math.inf < event.time <= last and 0 < event.share < math.inf):
             raise InputError(
-                f"--disturbance takes a time no later than the last one ({last:g}) and then a positive "
-                f"share, and not {event.time:g} {event.share:g}."
+                f"{disturbance_option()} takes a time no later than the last one ({last:g}) and then a "
+                f"positive share, and not {event.time:g} {event.share:g}."
             )
     span = rate * (last - min([data.times[0], *(event.time for event in events)]))
     if span > _LONGEST_SPAN and (events or assumed.start != "steady"):
         raise InputError(
             f"The data span {span:,.0f} growth times of the producers, and at most {_LONGEST_SPAN:,} can be "
-            "integrated. Give --growth-rate per unit of your times."
+            f"integrated. Give {option('growth_rate')} per unit of your times."
         )
     producers = np.nanmedian(data.biomass[:, web.is_producer & (data.counts > 0)], axis=0).sum()
     if producers > 1.5 * assumed.bounds.capacity[1]:
         raise InputError(
             f"The producers' biomass adds up to about {producers:.3g}, which a capacity of "
             f"{assumed.bounds.capacity[1]:g} cannot hold. "
-            "Give --capacity and --half-saturation in your units."
+            f"Give {option('capacity')} and {option('half_saturation')} in your units."
         )
 
 
@@ -146,7 +153,8 @@ def _choose_start(undisturbed: Observations, start: str) -> tuple[bool, list[str
         return False, []
     steady = not len(undisturbed.times) or looks_steady(undisturbed)
     if start == "steady" and not steady and len(undisturbed.times) >= LEAST_VALUES:
-        return True, ["The data change with time, and were fitted as steady all the same. Try --start free."]
+        free = option("start", "free")
+        return True, [f"The data change with time, and were fitted as steady all the same. Try {free}."]
     return steady or start == "steady", []
 
 

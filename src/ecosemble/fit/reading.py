@@ -8,8 +8,8 @@ import numpy as np
 
 from ecosemble.errors import suggestion
 from ecosemble.fit.observations import Observations
-from ecosemble.io.atomic import PathLike
-from ecosemble.io.table import Table, name_key, read_table
+from ecosemble.io.frames import TableLike, table_from
+from ecosemble.io.table import Table, name_key
 from ecosemble.io.times import read_times
 from ecosemble.network.food_web import FoodWeb
 from ecosemble.progress import log
@@ -20,9 +20,9 @@ LEAST_TIMES = 3
 _Cell = tuple[int, int, int]
 
 
-def read_biomass(path: PathLike, web: FoodWeb) -> Observations:
+def read_biomass(source: TableLike, web: FoodWeb) -> Observations:
     """Blank cells are gaps. Rows may come in any order, and rows at one time are replicates."""
-    table = read_table(path)
+    table = table_from(source, "biomass")
     numbers = _numbers(web.guilds)
     others = [column for column, heading in enumerate(table.header) if name_key(heading) not in numbers]
     time_column = _time_column(table, others)
@@ -40,7 +40,7 @@ def read_biomass(path: PathLike, web: FoodWeb) -> Observations:
 
     times, origin = read_times(table, time_column)
     if origin:
-        log.info(f"{path}: the dates are read as days since {origin:%Y-%m-%d}, so rates are per day.")
+        log.info(f"{table.path}: the dates are read as days since {origin:%Y-%m-%d}, so rates are per day.")
     rows: dict[tuple[float, int], np.ndarray] = {}
     repeats: Counter[tuple[float, int]] = Counter()
     for guild, row, column in cells:
@@ -79,7 +79,7 @@ def _numbers(guilds: tuple[str, ...]) -> dict[str, int]:
 
 
 def _time_column(table: Table, others: list[int]) -> int:
-    """The one named so; otherwise the first, unless that is a guild's."""
+    """The column with a name such as 'time'; otherwise the first, unless that is a guild's."""
     named = [
         c for c in table.columns_named("time", "t", "year", "month", "week", "day", "date") if c in others
     ]

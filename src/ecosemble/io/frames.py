@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -12,7 +12,7 @@ from ecosemble.io.atomic import PathLike
 from ecosemble.io.cells import clean
 from ecosemble.io.table import Table, read_table
 
-TableLike = PathLike | pd.DataFrame
+TableLike: TypeAlias = PathLike | pd.DataFrame
 
 
 @dataclass(frozen=True)

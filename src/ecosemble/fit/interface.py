@@ -1,0 +1,165 @@
+"""`fit_food_web`: the public function, which `ecosemble fit` calls too."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ecosemble.errors import InputError, SamplingError, suggestion
+from ecosemble.fit.bounds import Bounds, Range
+from ecosemble.fit.link_frames import food_web_from
+from ecosemble.fit.own_data import STARTS, Assumptions, disturbance_option, fit_own_data
+from ecosemble.fit.posterior import Effort
+from ecosemble.fit.reading import read_biomass
+from ecosemble.fit.result import FoodWebFit, check_outputs
+from ecosemble.fit.simulation import Disturbance
+from ecosemble.io.arguments import as_number, as_whole_number, is_number
+from ecosemble.io.atomic import PathLike
+from ecosemble.io.frames import TableLike
+from ecosemble.io.kept_warnings import kept_warnings
+from ecosemble.io.option_names import option
+from ecosemble.progress import log
+from ecosemble.sampling.sample import check_request
+
+_SIZES = range(20, 20_001)
+_FEWEST_STEPS = 8
+
+
+def fit_food_web(
+    links: TableLike,
+    biomass: TableLike,
+    *,
+    half_saturation: float | Sequence[float] = Bounds.half_saturation,
+    hill: float | Sequence[float] = Bounds.hill,
+    capacity: float | Sequence[float] = Bounds.capacity[0],
+    growth_rate: float = Assumptions.growth_rate,
+    start: str = Assumptions.start,
+    disturbances: Sequence[Sequence[float]] = (),
+    size: int = Effort.size,
+    max_steps: int = Effort.max_steps,
+    seed: int = 0,
+    threads: int | None = None,
+    out: PathLike | None = None,
+) -> FoodWebFit:
+    """Fit an allometric trophic network to a food web and its biomass over time, as `ecosemble fit` does.
+
+    The defaults are in units in which the producers' growth rate and capacity are 1. For other units, set
+    `growth_rate`, `capacity` and `half_saturation`. A pair (low, high) is the range of a uniform prior, and
+    one number fixes the parameter.
+
+    Parameters
+    ----------
+    links : a file or a data frame with a row for each feeding link, in the columns `consumer` and `resource`
+    biomass : a file or a data frame with a column of times and one for each guild, or with the three columns
+        `time`, `guild` and `biomass`. The times may be a named index, or an index of dates
+    half_saturation : each link's half-saturation biomass B0, in the unit of `biomass`
+    hill : each link's Hill exponent, which is at least 1
+    capacity : the producers' shared carrying capacity K, in the unit of `biomass`
+    growth_rate : the producers' intrinsic growth rate per unit of time, which is a day for dates
+    start : "steady" if the data begin at a steady state, "free" if they do not, or "auto" to test them
+    disturbances : pairs (time, share). At each time, every consumer's biomass was multiplied by the share
+    size : the number of posterior draws to keep, from 20 to 20,000
+    max_steps : the longest that the chains run while they disagree
+    seed : the same seed gives the same result
+    threads : by default, every core. The result does not depend on it
+    out : if given, the `.h5` file to write the posterior to. A summary and a figure go beside it
+
+    Returns
+    -------
+    parameters : a data frame of each unknown's mean, interval, R-hat and ESS
+    curves : a data frame of each guild's fitted biomass over time, with 90% intervals
+    posterior : the draws, as an xarray Dataset with the dimensions `draw`, `link` and `guild`
+    warnings : a list of the warnings about the tables and the fit. They are logged too
+    figure() : the data and the fitted dynamics, as a matplotlib Figure
+    save(out) : writes the files that `out` would have
+
+    Examples
+    --------
+    These chains are too short to trust. Leave out `size` and `max_steps` for a real fit.
+
+    >>> import ecosemble, pandas as pd
+    >>> biomass = pd.read_csv("config/examples/pond_biomass.csv", comment="#")
+    >>> fit = ecosemble.fit_food_web("config/examples/pond_links.csv", biomass, size=100, max_steps=8)
+    >>> list(fit.parameters)
+    ['parameter', 'mean', 'sd', 'q05', 'median', 'q95', 'contraction', 'rhat', 'ess']
+    >>> fit.posterior["half_saturation"].sel(link="Water fleas eats Diatoms").shape
+    (100,)
+    """
+    with kept_warnings() as table_warnings:
+        web = food_web_from(links)
+        data = read_biomass(biomass, web)
+    bounds = Bounds(
+        _range(half_saturation, "half_saturation"), _range(hill, "hill"), _range(capacity, "capacity")
+    )
+    if not isinstance(start, str) or start not in STARTS:
+        raise InputError(f"{option('start')} is {start!r}. {suggestion(str(start), STARTS)}")
+    assumed = Assumptions(bounds, as_number(growth_rate, "growth_rate"), start, _events(disturbances))
+    effort, seed = _effort(size, max_steps), as_whole_number(seed, "seed")
+    check_request(1, effort.size, seed, threads, None)
+    files = [Path(table) for table in (links, biomass) if not isinstance(table, pd.DataFrame)]
+    if out is not None:
+        check_outputs(out, files)
+
+    try:
+        fit = fit_own_data(web, data, assumed, effort, seed, threads)
+    except SamplingError as error:
+        unwritten = "" if out is None else " No file was written."
+        raise SamplingError(f"{_name(biomass, 'biomass')}: {error}{unwritten}") from None
+    settings = {
+        "links": _name(links, "a data frame"),
+        "biomass": _name(biomass, "a data frame"),
+        **{name: sorted(set(ends)) for name, ends in asdict(bounds).items()},
+        "growth_rate": assumed.growth_rate,
+        "start": start,
+        "disturbance": [[event.time, event.share] for event in assumed.disturbances] or None,
+        "size": effort.size,
+        "max_steps": effort.max_steps,
+        "seed": seed,
+    }
+    result = FoodWebFit(fit, data, assumed.disturbances, settings, files, table_warnings)
+    if out is not None:
+        result.save(out)
+    for warning in fit.warnings:
+        log.warning(warning)
+    return result
+
+
+def _name(table: TableLike, of_frame: str) -> str:
+    return of_frame if isinstance(table, pd.DataFrame) else str(table)
+
+
+def _items(value: Any) -> list[Any]:
+    """The items of an ordered collection, or else the value alone."""
+    if isinstance(value, np.ndarray | pd.Series):
+        value = value.tolist()
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _range(value: Any, keyword: str) -> Range:
+    ends = [as_number(end, keyword) for end in _items(value)]
+    if len(ends) not in (1, 2):
+        raise InputError(f"{option(keyword)} takes one number or two, and was given {len(ends)}.")
+    return ends[0], ends[-1]
+
+
+def _events(disturbances: Any) -> tuple[Disturbance, ...]:
+    pairs = [_items(pair) for pair in _items(disturbances)]
+    if not all(len(pair) == 2 and all(map(is_number, pair)) for pair in pairs):
+        raise InputError(
+            f"{disturbance_option()} is {disturbances!r}. "
+            "Give a list of pairs (time, share), such as [(10, 0.5)]."
+        )
+    return tuple(Disturbance(float(time), float(share)) for time, share in pairs)
+
+
+def _effort(size: Any, max_steps: Any) -> Effort:
+    effort = Effort(as_whole_number(size, "size"), max_steps=as_whole_number(max_steps, "max_steps"))
+    if effort.size not in _SIZES or effort.max_steps < _FEWEST_STEPS:
+        raise InputError(
+            f"{option('size')} is from {_SIZES[0]} to {_SIZES[-1]:,}, "
+            f"and {option('max_steps')} is at least {_FEWEST_STEPS}."
+        )
+    return effort
