@@ -7,7 +7,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 SNAKEFILES := Snakefile workflow
 
-.PHONY: all install test lint slurm-trial version-range lowest highest
+.PHONY: all install test lint reference slurm-trial version-range lowest highest
 
 # Each finished job makes Snakemake wake once more in every timespan, which by default is a second.
 all: $(INSTALLED)
@@ -17,6 +17,10 @@ install: $(INSTALLED)
 
 test: $(INSTALLED)
 	$(BIN)/pytest --numprocesses=2 --dist=loadgroup --no-loadscope-reorder
+
+# docs/reference.md, from the public docstrings and the commands' options.
+reference: $(INSTALLED)
+	$(BIN)/python docs/make_reference.py
 
 # As root, on a throwaway machine. ARGS=--short takes a minute. See docs/cluster.md.
 slurm-trial: $(INSTALLED)

@@ -175,8 +175,9 @@ def test_links_lead_somewhere(page):
 
 
 def in_code_type():
-    """The words that the manual sets in code type, outside its examples."""
-    prose = (re.sub(r"(?ms)^```.*?^```", "", page.read_text(encoding="utf-8")) for page in PAGES)
+    """The words that the manual sets in code type, outside its examples and the generated reference."""
+    written = [page for page in PAGES if page.name != "reference.md"]
+    prose = (re.sub(r"(?ms)^```.*?^```", "", page.read_text(encoding="utf-8")) for page in written)
     return [span for text in prose for span in re.findall(r"`([^`]+)`", text)]
 
 

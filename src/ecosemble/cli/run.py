@@ -11,11 +11,11 @@ from ecosemble.pipeline.project import project_folder
 USAGE = """usage: ecosemble run [TARGET ...] [Snakemake's arguments]
 
 Run the pipeline in the current folder, on all cores unless told otherwise. Results go to results/<scale>/.
-Settings in config/config.yaml here are laid over the defaults.
+Settings in config/config.yaml here override the defaults.
 
 examples:
-  ecosemble run                                 every study, and the report
-  ecosemble run case_studies --cores 2          one study
+  ecosemble run                                 the papers' six targets, and the report
+  ecosemble run case_studies --cores 2          one target
   ecosemble run --config scale=smoke            a quick trial
   ecosemble run archive                         pack the results for `ecosemble redraw`
   ecosemble run --profile slurm                 on a cluster
@@ -25,19 +25,19 @@ targets: all, figures, archive, studies (your own), case_studies, random_network
 
 `snakemake --help` lists Snakemake's arguments."""
 
-# With one of these the user has chosen the cores, or something that does.
+# Arguments that set the number of cores, directly or through a profile.
 _CHOOSES_CORES = re.compile(r"-[a-zA-Z]*[cj](\d*|all|unlimited)|--(cores|jobs|(workflow-)?profile)(=.*)?")
 
 
 def snakemake_command(arguments: Sequence[str]) -> list[str]:
-    """This environment's Snakemake, on the packaged workflow. With -P, no user's file hides a module."""
+    """The command that runs the packaged workflow. -P stops a user's .py file from shadowing a module."""
     snakefile = project_folder() / "workflow" / "Snakefile"
     always = [f"--snakefile={snakefile}", "--rerun-incomplete"]
     return [sys.executable, "-P", "-m", "snakemake", *always, *arguments]
 
 
 def hand_over(arguments: Sequence[str]) -> NoReturn:
-    """Become Snakemake, so that signals and the exit status are its own."""
+    """Replace this process with Snakemake, which then receives the signals and sets the exit status."""
     if {"-h", "--help"} & set(arguments):
         print(USAGE)
         sys.exit(0)
