@@ -36,7 +36,7 @@ def run(options: argparse.Namespace) -> None:
     if manifest.package_version != __version__:
         log.warning(f"The archive is from ecosemble {manifest.package_version}, and this is {__version__}.")
 
-    # Only the rules that draw are allowed, and all are forced, so no date can start or spare a job.
+    # Run every rule that draws and no other, whatever the dates of the files.
     arguments = ["write_report", "--forceall", "--allowed-rules", "copy_network", *manifest.rules]
     arguments += [f"--cores={options.cores or 'all'}", "--profile=none", "--nolock"]
     arguments += ["--quiet", "all" if options.quiet else "rules"]

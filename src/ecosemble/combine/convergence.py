@@ -25,7 +25,7 @@ class Convergence:
         return self.r_hat < R_HAT_LIMIT
 
     def __str__(self) -> str:
-        # Rounding must not carry a converged fit up to the limit.
+        # A converged fit must not print an R-hat that rounds up to the limit.
         r_hat = min(self.r_hat, R_HAT_LIMIT - 0.001) if self.converged else self.r_hat
         tail = "" if math.isnan(self.tail_ess) else f" and tail ESS {self.tail_ess:.0f}"
         numbers = (

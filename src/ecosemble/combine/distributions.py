@@ -17,9 +17,9 @@ def normal(tape: Tape, mean: Terms, variance: Terms, size: Shape, start: float) 
 
 
 def gamma(tape: Tape, shape: Terms, rate: Terms, size: Shape, start: Terms) -> Terms:
-    """NUTS sees the square root, or well below `start` the logarithm.
+    """A Gamma prior. NUTS samples its square root, which blends into its logarithm well below `start`.
 
-    The logarithm alone gives a poorly known scale a long tail on one side and a wall on the other.
+    The logarithm alone gives a poorly known scale a long tail on one side and a steep drop on the other.
     `start` is also NUTS's unit, and may depend on other parameters.
     """
     free = tape.free(2.0, size)
@@ -37,7 +37,7 @@ def inverse_gamma(tape: Tape, shape: Terms, scale: Terms, size: Shape, start: fl
 
 
 def beta(tape: Tape, a: Terms, b: Terms, size: Shape, start: float) -> Terms:
-    """NUTS sees log(−log(1 − value)), which has a shorter tail towards 1 than the logit."""
+    """A Beta prior. NUTS samples log(−log(1 − value)), which has a shorter tail towards 1 than the logit."""
     return _beta_of(tape, tape.free(math.log(-math.log(1 - start)), size), a, b)
 
 

@@ -73,7 +73,7 @@ def _source(source: NamedSource, species: Sequence[str]) -> Source:
 
 
 def _check_overlap(named: Sequence[NamedSource], sources: Sequence[Source]) -> None:
-    """A simulator's discrepancy is learnt where it meets the observations, or a simulator that does."""
+    """Each simulator must overlap the observations, directly or through others, to learn its discrepancy."""
     cells = [
         {(s.years[row], j) for row, output in np.argwhere(np.isfinite(s.values)) for j in s.members[output]}
         for s in sources

@@ -75,7 +75,7 @@ class EnsembleModel:
         return self._named(paths)
 
     def _release_shared(self, path: Floats, values: Floats, year: int, rng: np.random.Generator) -> None:
-        """The filter held η still after the freeze. No datum sees it then, so it follows its prior."""
+        """Draw η after the freeze from its prior. No data depend on it then, so the filter held it fixed."""
         covariance = values[self.tape.reported["shared_covariance"][0]]
         persistence = values[self.tape.reported["shared_persistence"][0]]
         last = year - self.years[0]

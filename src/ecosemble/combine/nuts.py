@@ -54,7 +54,7 @@ class Chains:
     statistics: dict[str, np.ndarray]
 
     def convergence(self, derived: Iterable[Floats]) -> Convergence:
-        """Judged on every sampled coordinate, and on these quantities by chain and draw."""
+        """The diagnostics of every sampled coordinate, and of the derived quantities (by chain and draw)."""
         return diagnose([self.points, *derived], int(self.statistics["diverging"].sum()))
 
 
@@ -139,9 +139,9 @@ def _launch(
     seed: int,
     on_draw: Callable[[], object],
 ) -> Any:
-    """One chain, in a thread of nutpie's. In the foreground it would swallow Ctrl-C."""
+    """Start one chain in a background thread of nutpie's. In the foreground, nutpie swallows Ctrl-C."""
     with warnings.catch_warnings(action="ignore", category=FutureWarning):
-        # Slow to import, and ArviZ 0.23 announces its successor.
+        # nutpie is slow to import, and loads ArviZ, whose version 0.23 warns of coming changes.
         import nutpie
         from nutpie.compiled_pyfunc import from_pyfunc
 
@@ -169,7 +169,7 @@ def _launch(
 
 
 def _collect(sampler: Any) -> Chains | None:
-    """None while the chain is still running."""
+    """The chain's draws, or None while it is still running."""
     try:
         trace = sampler.wait(timeout=_POLL_SECONDS)
     except TimeoutError:

@@ -20,11 +20,11 @@ from ecosemble.combine.system import CONTRAST, Dynamics, Measurements
 from ecosemble.combine.tape import Tape, Terms, exp, log, softplus
 from ecosemble.numerics.kernels import Floats, Ints
 
-# The variance of a datum that holds by definition. The filter needs one above 0.
+# The variance given to an exact constraint, since the filter needs every variance above 0.
 EXACT = 1e-12
 # A frozen contrast has no variance left, so each gets this share of its output's own error variance.
 _CONTRAST_NOISE = 1e-4
-# The log of the ratio beyond which a sum hardly feels its smaller species.
+# The log of the ratio beyond which the smaller species barely changes a sum.
 _VAGUE_CONTRAST = math.log(30)
 # Sources are updated together up to this many rows, which is what `set_product` takes at once.
 _BLOCK_ROWS = 5
@@ -172,7 +172,7 @@ def _source_block(
 
 
 def _first_contrasts(tape: Tape, count: int, log_base: float) -> Terms:
-    """NUTS sees their asinh, because a sum says little about a species that is a small part of it."""
+    """NUTS samples their asinh, as a sum says little about a species that is a small part of it."""
     growth, unit = exp(tape.free(0.0, count)), _VAGUE_CONTRAST / log_base
     tape.add(log(0.5 * unit * (growth + 1.0 / growth)))
     return 0.5 * unit * (growth - 1.0 / growth)

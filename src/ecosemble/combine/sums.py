@@ -6,7 +6,7 @@ prediction. That is only a change of variables, but it frees the contrasts from 
 
 For a sum of two species, the prediction also takes in the sum itself, as an extended Kalman filter would.
 Otherwise all the years' contrasts must turn over together when the other species comes to explain the sum.
-With more species, that step makes the density too rough to pay.
+With more species, that step makes the density too rough to be worth it.
 
 A sum is the last of a group of rows, after its contrasts. The arguments here are that group's part of a
 block's factorisation LDLᵀ. A name that ends in `_bar` is the derivative of the log density by that thing.
@@ -20,7 +20,7 @@ from ecosemble.numerics.kernels import Floats, inline_kernel, lean_kernel
 # species' shares of the sum. A pair also keeps its share and its residual at the prediction.
 MEMORY_ROWS = 5
 FREE, _SHOCKS, _SHARES, _PREDICTED_SHARE, _PREDICTED_RESIDUAL = range(MEMORY_ROWS)
-# A pair is linearised at a share this far from a half to the predicted one. The whole way is unstable.
+# A pair is linearised at a share this fraction of the way from ½ to the predicted share. 1 is unstable.
 _TRUST = 0.6
 
 
@@ -41,7 +41,7 @@ def _to_shares(contrasts: Floats, count: int, log_base: float) -> float:
 
 @inline_kernel
 def _pair_slope(lower: Floats, variances: Floats, memory: Floats) -> float:
-    """Of the sum, by the contrast's shock."""
+    """The derivative of the sum by the contrast's standardised innovation, or shock."""
     return math.sqrt(variances[0]) * (lower[1, 0] + 0.5 + _TRUST * (memory[_PREDICTED_SHARE, 0] - 0.5))
 
 
@@ -49,7 +49,7 @@ def _pair_slope(lower: Floats, variances: Floats, memory: Floats) -> float:
 def _condition_pair(
     residual: float, log_base: float, lower: Floats, variances: Floats, memory: Floats
 ) -> float:
-    """Shift and narrow the shock by what the sum says of it. Returns the log of the Jacobian."""
+    """Condition the shock's mean and variance on the observed sum. Returns the log of the Jacobian."""
     memory[_PREDICTED_RESIDUAL, 0] = residual - _to_shares(memory[_PREDICTED_SHARE], 1, log_base)
     slope = _pair_slope(lower, variances, memory)
     total = variances[1] + slope * slope

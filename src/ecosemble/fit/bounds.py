@@ -1,4 +1,4 @@
-"""The ranges of the parameters. The truth is drawn uniformly from them, and every fit stays within them.
+"""The parameters' ranges: the uniform prior of every fit, and the source of synthetic parameters.
 
 These are ranges by kind of parameter, as `fit`'s options give them, and not a `Box`: its sampler moves in
 probits, where no link comes and goes and no gain is capped.
@@ -36,7 +36,7 @@ class Bounds:
 
     @property
     def unit(self) -> float:
-        """The biomass that stands for the paper's 1."""
+        """The biomass, in the user's unit, that corresponds to a biomass of 1 in the paper."""
         return self.half_saturation[1]
 
     def ends(self, web: FoodWeb) -> tuple[Floats, Floats]:

@@ -12,7 +12,7 @@ from ecosemble.numerics.streams import generator
 LEAST_VALUES = 8
 
 _SHUFFLES, _LEVEL = 999, 0.01
-_MISFIT = 1.7  # residuals, over the scatter between successive values
+_MISFIT = 1.7  # the ratio of the residuals' size to the scatter between successive values
 _NEAR_ENOUGH = 0.05  # of the mean
 _FAR_OFF = 3.0  # a factor between the fitted and the observed mean
 _LEAST_EXPLAINED = 0.5
@@ -20,7 +20,7 @@ _LEAST_EXPLAINED = 0.5
 
 class Misfit(NamedTuple):
     kind: str  # level, cycles or course
-    words: str  # to follow the guild's name
+    words: str  # the rest of a sentence that begins with the guild's name
 
 
 def looks_steady(data: Observations) -> bool:

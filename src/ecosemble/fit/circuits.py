@@ -11,7 +11,7 @@ _ROUNDING = 1e-9
 
 
 def draw_circuits(web: FoodWeb, biomass: Floats, rng: np.random.Generator) -> Floats:
-    """Rows of changes to F × the consumer's biomass, for each link, that leave all growth rates as they are.
+    """A row per circuit: changes to the links' flows (F × consumer's biomass) that alter no growth rate.
 
     Links from abundant resources have the most flow to give, so they are the likeliest to take up the slack.
     """

@@ -15,7 +15,7 @@ from ecosemble.numerics.kernels import Floats, Ints, lean_kernel
 def follow(
     model: Allometric, integrator: Integrator, times: Floats, threshold: float, go_on: bool, out: Floats
 ) -> int:
-    """Fill `out` (times × guilds) onwards from its first row. An extinction ends that, unless `go_on`."""
+    """Fill `out` (times × guilds) onwards from its first row. It stops at an extinction, unless `go_on`."""
     work = integrator.work
     clock = start(model, integrator, out[0], times[0])
     outcome, row = SOLVED, 1

@@ -71,7 +71,7 @@ def log_likelihood(
     start: Floats,
     gradient: Floats,
 ) -> tuple[float, int]:
-    """Returns it, up to a constant, and the outcome. `start` goes in as a guess and comes out as B(t₀)."""
+    """The log likelihood up to a constant, and the outcome. `start`, a guess, is overwritten with B(t₀)."""
     ranges, unknown, times, guilds = problem.ranges, problem.unknown, problem.times, problem.guilds
     path, values, slopes, size = scratch.path, scratch.parameters[0], scratch.parameters[1], start.size
     set_parameters(problem, position, values)
@@ -144,7 +144,7 @@ def _compare(problem: Problem, scratch: Scratch, log_noise: Floats, noise_gradie
 
 @lean_kernel
 def _run_back(problem: Problem, model: Allometric, steady: SteadyWork, scratch: Scratch) -> None:
-    """Leaves the gradient in the parameters' second row, and that of log B(t₀) in the adjoint's first."""
+    """The adjoint pass. It puts the gradient in `parameters[1]`, and that by log B(t₀) in `adjoint[0]`."""
     times, path, slopes, matrix = problem.times, scratch.path, steady.slopes, steady.spectrum.matrix
     later, earlier, weights = scratch.adjoint[0], scratch.adjoint[1], scratch.adjoint[2]
     size = later.size
@@ -158,7 +158,7 @@ def _run_back(problem: Problem, model: Allometric, steady: SteadyWork, scratch: 
         if times.size > 1 or not problem.steady_start:
             feed(model, path[node])
             fed_slopes(model, path[node], slopes)
-        # A steady start is an implicit step of infinite length.
+        # A steady start is differentiated as an implicit Euler step of infinite length.
         identity, before = (0.0, 1.0) if node == 0 and problem.steady_start else (1.0, before)
         for j in range(size):
             carried = 0.0

@@ -45,7 +45,7 @@ class Posterior:
     diagnostics: Diagnostics  # an entry for each of the target's names
     solves: dict[str, int]  # by outcome
     trapped: int  # runs that were replaced
-    gap: float  # the largest between the shortcut and full integration; NaN for a free start
+    gap: float  # the largest between a steady state and full integration; NaN for a free start
 
     @property
     def unknowns(self) -> Floats:
@@ -139,7 +139,7 @@ def _advance_runs(
 def _mixed_pool(
     checkpoint: Checkpoint[_Rounds], target: Target, effort: Effort, seed: int, threads: int | None
 ) -> Floats:
-    """Particles in the order run, chain, state. Each round is twice as long as the last, and discards it."""
+    """Particles in the order run, chain, state. Rounds double in length, and only the last is kept."""
     rounds = checkpoint.state
     runs, trapped = rounds.runs, rounds.trapped
     count = max(min(_FIRST_STEPS, effort.max_steps), math.ceil(2 * effort.size / (RUNS * effort.chains)))
@@ -168,14 +168,14 @@ def _mixed_pool(
 
 
 def trapped_runs(log_likelihoods: Floats, log_evidences: list[float]) -> list[int]:
-    """A poorer fit can still hold more probability, so a trapped run must also have found less evidence."""
+    """Runs stuck in a poor mode. A broad mode may be right, so the marginal likelihood must be lower too."""
     best = int(np.argmax(log_likelihoods))
     poorer = log_likelihoods < log_likelihoods[best] - _TRAP_DEPTH
     return np.flatnonzero(poorer & (np.array(log_evidences) < log_evidences[best])).tolist()
 
 
 def _spread_order(count: int, size: int, rng: np.random.Generator) -> Ints:
-    """All rows: first `size` evenly spaced ones, then the rest at random, to stand in for refuted draws."""
+    """`size` evenly spaced rows, then the rest shuffled, as spares for draws that fail the integration."""
     spaced = np.arange(size) * count // size
     return np.append(spaced, rng.permutation(np.setdiff1d(np.arange(count), spaced)))
 
@@ -188,7 +188,7 @@ def _gaps(
     wanted: int,
     threads: int | None,
 ) -> Floats:
-    """Integrate the rows in full, up to the one that makes `wanted` confirmed."""
+    """Each row's gap between its steady state and full integration, until `wanted` rows have passed."""
 
     def check(part: slice) -> Floats:
         return Simulator(target.web, target.bounds.unit).gaps(parameters[part], states[part], origin)

@@ -47,7 +47,7 @@ def _probit(share: float) -> float:
 
 @inline_kernel
 def _remembered_log(rows: Floats, row: int, index: int, value: float) -> float:
-    """A step changes few values. The last ones are kept in this row, and their logs in the next."""
+    """A cached logarithm, as a step changes few values. `row` holds the values, and the next their logs."""
     if rows[row, index] != value:
         rows[row, index], rows[row + 1, index] = value, math.log(value)
     return rows[row + 1, index]
@@ -55,7 +55,7 @@ def _remembered_log(rows: Floats, row: int, index: int, value: float) -> float:
 
 @lean_kernel
 def _log_density(model: Allometric, responses: Floats, hill: Floats, rows: Floats, hunger: Floats) -> float:
-    """Without the factors 1/h. Leaves each link's log B0 in its row."""
+    """The module's log density, without the factors 1/h. It also stores each link's log B0 in the table."""
     consumers = model.wiring[CONSUMER]
     for i in range(hunger.size):
         hunger[i] = 1.0

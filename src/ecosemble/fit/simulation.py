@@ -47,7 +47,7 @@ class Simulator:
         self._integrator = new_integrator(web.size, tolerance, np.inf, 200_000)
 
     def steady_states(self, parameters: Floats, guess: Floats) -> tuple[Floats, Ints]:
-        """By the shortcut, in one compiled call: the states (NaN where there is none) and the outcomes."""
+        """The steady states by Newton's method (NaN where there is none), and how each solve ended."""
         states, outcomes = np.empty((len(parameters), self.web.size)), np.empty(len(parameters), np.int64)
         threshold = EXTINCTION_THRESHOLD * self._unit
         solve_each(self._model, self._steady, _plain(parameters), _plain(guess), threshold, states, outcomes)
@@ -56,7 +56,7 @@ class Simulator:
     def follow(
         self, parameters: Floats, initial: ArrayLike, times: Floats, go_on: bool = True
     ) -> tuple[Floats, Ints]:
-        """Paths (models × times × guilds) from `initial` at the first time; NaN where they broke off."""
+        """Paths (models × times × guilds) from `initial` at the first time; NaN once integration ends."""
         paths = np.full((len(parameters), len(times), self.web.size), np.nan)
         paths[:, 0] = initial
         outcomes, threshold = np.full(len(parameters), SOLVED), EXTINCTION_THRESHOLD * self._unit
@@ -113,5 +113,5 @@ class Simulator:
 
 
 def _plain(values: Floats) -> Floats:
-    """One memory layout, so that each kernel is compiled once."""
+    """A contiguous array of floats, so that each kernel is compiled once."""
     return np.require(values, float, ["C", "W"])

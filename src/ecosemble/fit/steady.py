@@ -73,7 +73,7 @@ def _find_root(model: Allometric, work: SteadyWork, threshold: float, careful: b
 
 @lean_kernel
 def steady_state(model: Allometric, work: SteadyWork, guess: Floats, threshold: float) -> int:
-    """Look for a stable state above the extinction threshold. If SOLVED, the model is left fed at it."""
+    """Find a stable state above the extinction threshold. If SOLVED, the model holds its feeding rates."""
     outcome = FAILED
     for attempt in range(2):
         copy_vector(guess, work.biomass)

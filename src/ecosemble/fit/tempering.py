@@ -1,7 +1,7 @@
 """One run of waste-free tempered SMC (Dau & Chopin 2022), with Hamiltonian moves.
 
-Each stage raises the likelihood's power β as far as leaves 40% of the effective particles, resamples a few of
-them, and grows each into a chain. Every state of every chain is a particle of the next stage.
+Each stage raises the likelihood's power β until the effective sample size falls to 40%, resamples a few
+particles, and grows each into a chain. Every state of every chain is a particle of the next stage.
 """
 
 import math
@@ -74,7 +74,7 @@ class Run:
         self.states.append(self._ends)
 
     def _from_prior(self) -> Floats:
-        """Where few draws have a solution, the few are shared among the chains."""
+        """Draw the first particles. If few draws have a solution, several chains start from the same one."""
         found: list[Floats] = []
         drawn = 0
         while sum(map(len, found)) < self._chains and drawn < _MOST_PRIOR_DRAWS:

@@ -15,7 +15,7 @@ from ecosemble.io.atomic import PathLike, replacing
 
 
 def render_page(template: str, path: PathLike, **values: Any) -> None:
-    """Write a page, whole or not at all. Its template extends base.html and may call `picture`."""
+    """Write a page atomically. Its template extends base.html and may call `picture`."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
         autoescape=True,
@@ -38,7 +38,7 @@ def picture(png: PathLike | bytes, description: str) -> Markup:
     except (OSError, SyntaxError) as error:
         name = description if isinstance(png, bytes) else png
         raise InputError(f"{name!s} cannot be read as a PNG. Delete it, and draw it again.") from error
-    # The background was averaged with the palest greys, and would show against the page.
+    # Reducing the colours turns the white background pale grey, so make it white again.
     indexed.putpalette([255 if level > 251 else level for level in indexed.getpalette() or []])
     shrunk = io.BytesIO()
     indexed.save(shrunk, "png")

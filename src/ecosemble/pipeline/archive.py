@@ -24,7 +24,7 @@ from ecosemble.io.atomic import PathLike, check_writable, replacing
 MANIFEST = "archive.json"
 FORMAT_VERSION = 1
 
-# Data only, and only under config/ and results/: nothing that Snakemake or Python would run.
+# An archive may hold only data, under config/ and results/, and nothing that Snakemake or Python would run.
 _NAME = re.compile(r"config/config\.yaml|(config/networks|results)(/\w[\w.+-]*)+\.(h5|nc|csv|yaml)", re.ASCII)
 _README = "The cached results of ecosemble {}. To redraw every figure: ecosemble redraw THIS_ARCHIVE.zip\n"
 _CURE = "Copy or download it again, or pack a new one with `ecosemble run archive`."
@@ -38,7 +38,7 @@ Place = Path | zipfile.Path
 class Manifest:
     format_version: int
     package_version: str
-    rules: list[str]  # those that draw from these files
+    rules: list[str]  # the rules that draw figures from these files
     files: dict[str, dict[str, Any]]  # each file's `bytes` and `sha256`
 
 
@@ -145,7 +145,7 @@ def _staged(folder: Path, size: int) -> Iterator[Path]:
     try:
         with tempfile.TemporaryDirectory(".partial", ".", nearest) as staging:
             yield Path(staging)
-            # The manifest goes first: it marks the folder as one that may be unpacked into again.
+            # The manifest sorts first, so even a half-filled folder has it, and a retry may unpack there.
             for file in sorted(filter(Path.is_file, Path(staging).rglob("*"))):
                 target = folder / file.relative_to(staging)
                 target.parent.mkdir(parents=True, exist_ok=True)
@@ -155,7 +155,7 @@ def _staged(folder: Path, size: int) -> Iterator[Path]:
 
 
 def _copy(source: Place, target: Path, size: int) -> str:
-    """The checksum of what was copied. Copying stops once it has passed the size that was promised."""
+    """The checksum of what was copied. Copying stops once it has passed the size in the manifest."""
     digest = hashlib.sha256()
     target.parent.mkdir(parents=True, exist_ok=True)
     with target.open("wb") as copy:
@@ -168,7 +168,7 @@ def _copy(source: Place, target: Path, size: int) -> str:
 
 
 def _blocks(source: Place) -> Iterator[bytes]:
-    """As much as can be read. The checksum tells if that is not all."""
+    """Yield the file's bytes, and stop at a read error. The caller's checksum then fails."""
     file: IO[bytes]
     try:
         with source.open("rb") as file:

@@ -1,4 +1,4 @@
-"""The pipeline's settings: each study's defaults at the chosen scale, under the user's changes."""
+"""The pipeline's settings: each target's defaults at the chosen scale, overridden by the user's."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -19,10 +19,10 @@ _SCALES = {
 def resolve_config(
     project: Path, studies: Sequence[str], overrides: Settings, files: Sequence[Path] = ()
 ) -> Settings:
-    """Later layers win: standard, the chosen scale, config/config.yaml, then `overrides`.
+    """Merge standard, the chosen scale, config/config.yaml and `overrides`. Each overrides those before it.
 
-    An install's files lie under those of the working folder, which may lack the keys of later releases.
-    The result is checked after each layer, so that an error names the layer that brought it.
+    The packaged files are read before the user's own, which may lack keys that later releases added.
+    The result is checked after each layer, so that an error names the layer that caused it.
     """
     schemas = project / "workflow" / "schemas"
     layers = [(file, read_yaml(file)) for file in _packaged_and_own(project, "config/config.yaml")]
@@ -43,7 +43,7 @@ def resolve_config(
 
 
 def _read_again(overrides: Settings, files: Sequence[Path]) -> Settings:
-    """The values that Snakemake took from these files, as YAML 1.2 reads them. --config still wins."""
+    """Reread as YAML 1.2 the files that Snakemake read as YAML 1.1. Values from --config are kept."""
     from snakemake.common.configfile import load_configfile
 
     def mended(given: Any, theirs: Any, ours: Any) -> Any:
@@ -60,7 +60,7 @@ def _read_again(overrides: Settings, files: Sequence[Path]) -> Settings:
 
 
 def _packaged_and_own(project: Path, path: str) -> list[str]:
-    """In a checkout they are one file."""
+    """The packaged file, then the working folder's. In a checkout they are the same, and listed once."""
     files = (str(project / path), config_file(project, path))
     return list({Path(file).resolve(): file for file in files}.values())
 

@@ -1,4 +1,4 @@
-"""What every script of the workflow does around its work."""
+"""The logging, error handling and checkpoints that every script of the workflow shares."""
 
 import gc
 import io
@@ -17,7 +17,7 @@ from ecosemble.io.checkpoints import checkpoints
 from ecosemble.io.checksums import caching
 from ecosemble.progress import log, show_log
 
-# Not among the results, which are passed around: these are pickles, and only one's own are safe to load.
+# Kept out of results/, which people share: checkpoints are pickles, and loading a stranger's is unsafe.
 CHECKPOINTS = Path(".snakemake", "ecosemble", "checkpoints")
 
 
@@ -32,7 +32,7 @@ class Request(Protocol):
 
 
 class _Log(io.FileIO):
-    """A line that a full disk refuses is dropped, and neither ends the work nor hides its error."""
+    """A log file that drops lines when the disk is full, so that logging cannot stop the job."""
 
     def write(self, data: Any) -> int:
         try:
@@ -47,7 +47,7 @@ def job(log_file: str) -> Iterator[None]:
 
     BLAS is held to one thread, because the library's own threads are the one level of parallelism.
     """
-    # What is imported lives to the end. Looking through it for garbage takes a twentieth of compilation.
+    # Imported modules are never freed, and scanning them for garbage costs 5% of numba's compile time.
     gc.freeze()
     gc.set_threshold(20_000)
     terminal = logging.StreamHandler(sys.stderr)
@@ -73,10 +73,10 @@ def job(log_file: str) -> Iterator[None]:
 
 @contextmanager
 def resumable_job(request: Request) -> Iterator[None]:
-    """A `job` whose loops are saved now and then, and taken up again if it is killed and run once more.
+    """A `job` whose loops save checkpoints, from which it resumes if it is killed and run again.
 
     The checkpoints are keyed on the contents of the inputs and on the params, which must hold the code's hash
-    and the seed. They are no output of the rule, so they outlast a failure.
+    and the seed. They are not outputs of the rule, so Snakemake keeps them when the job fails.
     """
     log_file = Path(request.log[0])
     settings = {

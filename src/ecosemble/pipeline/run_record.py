@@ -15,7 +15,7 @@ _LIBRARIES = "snakemake numba llvmlite numpy scipy pandas h5py cma nutpie arviz-
 
 
 def run_times(jobs: Iterable[tuple[str, str, str]]) -> pd.DataFrame:
-    """A row per rule, from each job's study, rule and benchmark file. A job without its file is not timed."""
+    """A row per rule, from each job's target, rule and benchmark file. A job without that file is untimed."""
     rows = [{"study": study, "rule": rule, **_measured(path)} for study, rule, path in jobs]
     table = pd.DataFrame(rows, columns=["study", "rule", "s", "max_rss"])
     by_rule = table.groupby(["study", "rule"], sort=False, as_index=False).agg(

@@ -41,7 +41,7 @@ def job_spans(count: int, per_job: int) -> list[str]:
 
 
 def network_chunks(entries: Sequence[Mapping[str, Any]], per_job: int) -> list[dict[str, Any]]:
-    """The sizes, the connectance and the span of network numbers of each job of the random-network study."""
+    """The sizes, the connectance and the span of network numbers of each job of `random_networks`."""
     for connectance in {entry["connectance"] for entry in entries}:
         sizes = [entry["sizes"] for entry in entries if entry["connectance"] == connectance]
         checked_sizes(sizes, f"random_networks.networks, at connectance {connectance:g}")
