@@ -16,9 +16,10 @@ Ints = NDArray[np.int64]
 MOST_UNTANGLED = 120  # lines; more cannot be followed one by one, however they lie
 
 _GAP = 3.0
-_CANDIDATES = 64
+_CANDIDATES = 48
+_BENDS = np.outer([1, -1], [3, 9, 16, 24, 33, 44, 57, 72, 90, 115]).ravel()
 # Costs, where a crossing costs 1.
-_OVERLAP, _THROUGH_A_BOX, _NARROW_ANGLE, _TOO_SHORT = 300.0, 7.0, 3.0, 14.0
+_OVERLAP, _THROUGH_A_BOX, _NARROW_ANGLE, _TOO_SHORT = 300.0, 11.0, 3.0, 14.0
 _DOWNHILL, _ASTRAY, _ACROSS_THE_PAGE = 8.0, 14.0, 2.0
 
 
@@ -96,10 +97,11 @@ def untangled(start: Layout, levels: Floats, boxes: Floats, lines: Ints, width: 
     sweeps = min(50, 1800 // max(len(lines), 1))
     # At first the boxes may pass through each other, so that their order can change.
     schedule = zip(np.geomspace(1.5, 0.2, sweeps), np.geomspace(0.04, 1, sweeps), strict=True)
-    for heat, care in [*schedule, (0, 1.5), (0, 2), (0, 2)]:
+    for heat, care in [*schedule, (0, 2), (0, 4), (0, 4)]:
+        count = _CANDIDATES if heat else 4 * _CANDIDATES  # The last faults need a closer search.
         for box, tangle in enumerate(tangles):
-            places = rng.uniform(low[box], np.maximum(low[box], high[box]), (_CANDIDATES, 2))
-            near = places[: _CANDIDATES // 2]
+            places = rng.uniform(low[box], np.maximum(low[box], high[box]), (count, 2))
+            near = places[: count // 2]
             near[:] = np.clip(rng.normal(centres[box], 16, near.shape), low[box], high[box])
             tried = np.vstack([centres[box], places]).astype(np.float32)
             costs = tangle.faults(centres, tried, care) + tangle.strain(centres, tried, care)
@@ -109,39 +111,31 @@ def untangled(start: Layout, levels: Floats, boxes: Floats, lines: Ints, width: 
     return start if touching.sum() > len(centres) else Layout(centres.astype(float), start.borders)
 
 
-def waypoint(centres: Floats, half: Floats, ends: Sequence[int]) -> Floats:
-    """The middle of a line, or the nearest point beside it that bends the line round the boxes in its way."""
+def detour(centres: Floats, half: Floats, ends: Sequence[int]) -> Floats | None:
+    """For a line with a box in its way, the two control points of the gentlest curve that gets round."""
     (start, end), others = centres[ends], np.delete(np.arange(len(centres)), ends)
-    middle, normal = (start + end) / 2, (end - start)[::-1] * [1, -1] / np.linalg.norm(end - start)
     if not crosses_box(start, end, centres[others], half[others] + 1.5).any():
-        return middle
-    bends = np.outer(np.arange(4, 150, 7), [1, -1]).reshape(-1, 1)
-    shifts = np.array([0, -0.2, 0.2, -0.4, 0.4])[:, None, None]
-    points = (middle + shifts * (end - start) + bends * normal).reshape(-1, 1, 2)
-    # The curve that is drawn runs between the boxes' edges.
-    first, last = (
-        centres[box]
-        + (points - centres[box]) / (abs(points - centres[box]) / half[box]).max(2, keepdims=True)
-        for box in ends
-    )
-    paths = curve(first, last, points)[:, ::2].astype(np.float32)
-    struck = [
-        crosses_box(paths[:, :-1, None], paths[:, 1:, None], centres[others], half[others] + margin).any(
-            axis=1
-        )
-        for margin in (0.5, _GAP)
-    ]
-    astray = ((paths < (centres - half).min(axis=0)) | (paths > (centres + half).max(axis=0))).any(
-        axis=(1, 2)
-    )
-    costs = 1000 * (struck[0].sum(axis=1) + astray) + 50 * struck[1].sum(axis=1)
-    return points[np.argmin(costs + np.linalg.norm(points[:, 0] - middle, axis=1)), 0]
+        return None
+    normal = (end - start)[::-1] * [1, -1] / np.linalg.norm(end - start)
+    bends = np.stack(np.meshgrid(_BENDS, _BENDS), axis=2).reshape(-1, 2)
+    controls = start + np.outer([1 / 3, 2 / 3], end - start) + bends[..., None] * normal
+    # The curve runs between the boxes' edges.
+    outwards = controls - centres[ends]
+    tips = centres[ends] + outwards / (abs(outwards) / half[ends]).max(axis=2, keepdims=True)
+    paths = curve(tips, controls).astype(np.float32)
+    astray = (paths < (centres - half).min(axis=0)) | (paths > (centres + half).max(axis=0))
+    costs = 3000 * astray.any(axis=(1, 2)) + abs(bends).sum(axis=1) + abs(bends[:, 0] - bends[:, 1]) / 2
+    places, sizes = centres[others].astype(np.float32), half[others].astype(np.float32)
+    for margin, cost in [(0.5, 1000), (_GAP, 60)]:
+        struck = crosses_box(paths[:, :-1, None], paths[:, 1:, None], places, sizes + margin)
+        costs += cost * struck.any(axis=1).sum(axis=1)
+    return controls[np.argmin(costs)]
 
 
-def curve(start: Floats, end: Floats, towards: Floats) -> Floats:
-    """Points along a quadratic Bézier curve."""
-    t = np.linspace(0, 1, 21)[:, None]
-    return (1 - t) ** 2 * start + 2 * t * (1 - t) * towards + t**2 * end
+def curve(tips: Floats, controls: Floats) -> Floats:
+    """Points along the cubic Bézier curves with these pairs of ends and of control points."""
+    t = np.linspace(0, 1, 17)[:, None]
+    return np.hstack([(1 - t) ** 3, t**3]) @ tips + 3 * t * (1 - t) * (np.hstack([1 - t, t]) @ controls)
 
 
 def crosses_box(
@@ -203,14 +197,16 @@ class _Tangle:
         narrow += ((unit[:, spoke] * away).sum(axis=2) > 0.985).sum(axis=1)
         downhill = ((spokes[..., 1] * self.uphill > -10) & (self.uphill != 0)).sum(axis=1)
         blocked = through.sum(axis=(1, 2)) + struck.sum(axis=1)
-        untidy = _THROUGH_A_BOX * blocked + _NARROW_ANGLE * narrow + _TOO_SHORT * short
-        return crossings + _DOWNHILL * downhill + care * untidy + care**2 * _OVERLAP * overlaps
+        untidy = care * _THROUGH_A_BOX * blocked + min(care, 1.5) * (
+            _NARROW_ANGLE * narrow + _TOO_SHORT * short
+        )
+        return crossings + _DOWNHILL * downhill + untidy + care**2 * _OVERLAP * overlaps
 
     def strain(self, centres: NDArray[np.float32], places: NDArray[np.float32], care: float) -> Floats:
         """Lines pull a box towards its neighbours, and all boxes keep some air between them."""
         lengths = np.linalg.norm(places[:, None] - centres[self.neighbours], axis=2).sum(axis=1)
         distances = np.linalg.norm(places[:, None] - centres[self.others], axis=2) + 1
         spacing = self.width / math.sqrt(len(centres))
-        return _ACROSS_THE_PAGE * lengths / self.width + 0.6 * care**0.5 * ((spacing / distances) ** 2).sum(
-            axis=1
-        )
+        return _ACROSS_THE_PAGE * lengths / self.width + 0.6 * min(care, 1) ** 0.5 * (
+            (spacing / distances) ** 2
+        ).sum(axis=1)

@@ -24,14 +24,16 @@ from ecosemble.figures.layers import (
     Ints,
     Layout,
     curve,
+    detour,
     packed,
     untangled,
-    waypoint,
     whole_levels,
 )
 from ecosemble.figures.style import literal
 from ecosemble.network.levels import heights, trophic_levels
 from ecosemble.network.network import Network
+
+Detours = dict[tuple[int, int], Floats]
 
 _TURNS = np.linspace(0, 2 * np.pi, 12, endpoint=False)
 # Each mark's outline, with its tip at the origin and its line running off to the left.
@@ -110,8 +112,8 @@ def box_sizes(labels: Sequence[str], font: float) -> Floats:
 @lru_cache(maxsize=8)
 def _fitted(
     labels: tuple[str, ...], levels: tuple[float, ...], pairs: bytes, room: tuple[float, float]
-) -> tuple[float, Layout]:
-    """The largest font that leaves room for the lines, and the layout at that size."""
+) -> tuple[float, Layout, Detours]:
+    """The largest font that leaves room for the lines, the layout at that size, and the lines that bend."""
     level, lines = np.array(levels), np.frombuffer(pairs, np.int64).reshape(-1, 2)
     lines = np.where((level[lines[:, 0]] > level[lines[:, 1]])[:, None], lines[:, ::-1], lines)
     sparse, font = len(lines) <= MOST_UNTANGLED and len(labels) <= 60, 9.0
@@ -119,10 +121,17 @@ def _fitted(
         boxes = box_sizes(labels, font)
         roomy = font <= 6 or boxes.prod(axis=1).sum() <= (0.13 if sparse else 0.3) * room[0] * room[1]
         if roomy and (layout := packed(level, boxes, lines, room)):
-            return font, untangled(layout, level, boxes, lines, room[0]) if sparse else layout
+            break
         if font < 1:  # No panel this small can be read, so any layout will do.
             room = 2 * room[0], 2 * room[1]
         font = font - 0.5 if font > 4 else font * 0.8
+    detours: Detours = {}
+    if sparse:
+        layout = untangled(layout, level, boxes, lines, room[0])
+        for i, j in lines.tolist():
+            if (controls := detour(layout.centres, boxes / 2, [i, j])) is not None:
+                detours |= {(i, j): controls, (j, i): controls[::-1]}
+    return font, layout, detours
 
 
 class Sheet(Artist):
@@ -175,8 +184,12 @@ class Sheet(Artist):
 
     def draw(self, renderer: Any) -> None:
         axes = self._panel
-        width, height = (max(_STEP, side // _STEP * _STEP) for side in axes.bbox.size * 72 / axes.figure.dpi)
-        font, layout = _fitted(self._labels, tuple(self._levels), self._pairs.tobytes(), (width, height))
+        width, height = (
+            max(_STEP, side // _STEP * _STEP) for side in np.array(axes.bbox.size) * 72 / axes.figure.dpi
+        )
+        font, layout, detours = _fitted(
+            self._labels, tuple(self._levels), self._pairs.tobytes(), (width, height)
+        )
         half, borders = box_sizes(self._labels, font) / 2, layout.borders
         for name, centre in zip(self.names, layout.centres, strict=True):
             name.set(position=centre, size=font)
@@ -184,19 +197,21 @@ class Sheet(Artist):
         self._boxes.set_verts(list(layout.centres[:, None] + corners * half[:, None]))
         shaded = zip(borders[::2], borders[1::2], strict=False)
         self._bands.set_verts([[(0, low), (width, low), (width, high), (0, high)] for low, high in shaded])
-        self._place_lines(layout.centres, half, min(1.0, font / 8))
+        self._place_lines(layout.centres, half, detours, min(1.0, font / 8))
         axes.set_yticks((borders[1:] + borders[:-1]) / 2, self._layers)
         axes.set(xlim=(0, width), ylim=(0, borders[-1]))
 
-    def _place_lines(self, centres: Floats, half: Floats, scale: float) -> None:
+    def _place_lines(self, centres: Floats, half: Floats, detours: Detours, scale: float) -> None:
         ends = np.array([line.ends for line in self._lines], np.int64).reshape(-1, 2)
-        waypoints = centres[ends].mean(axis=1)
-        if len(self._pairs) <= MOST_UNTANGLED:
-            waypoints = np.array([waypoint(centres, half, sorted(pair)) for pair in ends]).reshape(-1, 2)
+        controls, bent = centres[ends[:, ::-1]], []
+        for k, (first, second) in enumerate(ends.tolist()):
+            if (first, second) in detours:
+                controls[k] = detours[first, second]
+                bent.append(k)
         unit = centres[ends[:, 1]] - centres[ends[:, 0]]
         unit /= np.linalg.norm(unit, axis=1, keepdims=True)
         aside = unit[:, ::-1] * [1, -1] * np.array([line.aside for line in self._lines])[:, None]
-        inwards = centres[ends] - waypoints[:, None]
+        inwards = centres[ends] - controls
         inwards /= np.linalg.norm(inwards, axis=2, keepdims=True)
         # How far each end runs back from the centre of its box to the edge.
         inside = (half[ends] + 0.5 + np.sign(inwards) * aside[:, None]) / (abs(inwards) + 1e-9)
@@ -208,11 +223,8 @@ class Sheet(Artist):
                     (x, y), shape = inwards[k, end], _MARKS[mark.shape] * max(scale, 0.55 + line.width / 3.5)
                     outlines.append(tips[k, end] + shape @ [[x, y], [-y, x]])
                     stops[k, end] += 0.8 * shape[:, 0].min() * inwards[k, end]
-        bent = (waypoints != centres[ends].mean(axis=1)).any(axis=1)
-        self._strokes.set_segments(
-            [
-                curve(*stop, towards) if bends else stop
-                for stop, towards, bends in zip(stops, waypoints + aside, bent, strict=True)
-            ]
-        )
+        paths = list(stops)
+        for k in bent:
+            paths[k] = curve(stops[k], controls[k] + aside[k])
+        self._strokes.set_segments(paths)
         self._marks.set_verts(outlines)

@@ -61,9 +61,7 @@ def read_network(
     if hasattr(path, "is_directed"):
         source = Source(Path("the graph"), rows, twos, prey)
         _check_options(source, "a graph", ("prey",), upper)
-        return links_of_graph(
-            path, source, labelled=not all(isinstance(node, str) for node in path)
-        ).network()
+        return _links_of_graph(path, source).network()
     source = _source(path, rows, twos, prey)
     return (_links_of(source) if upper is None else _bounds(source, _source(upper))).network()
 
@@ -96,6 +94,11 @@ def _links_of(source: Source) -> Links:
     kind = next(kind for kind in FORMATS.values() if kind.recognises(source))
     _check_options(source, kind.title, kind.options)
     return kind.read(source)
+
+
+def _links_of_graph(graph: Any, source: Source) -> Links:
+    """Nodes that are names already keep them, whatever labels they have."""
+    return links_of_graph(graph, source, labelled=not all(isinstance(node, str) for node in graph))
 
 
 def _bounds(lower: Source, upper: Source) -> Links:

@@ -37,7 +37,7 @@ def _graph(source: Source, networkx: Any) -> Any:
     edges = list(_edges(drawings[0].obj_dict, {}, graph))
     drawn = any(look.get(end) in _HARMS for *_, look in edges for end in ("arrowhead", "arrowtail"))
     for start, end, look in edges:
-        data = {key: value for key, value in look.items() if not _STYLING.fullmatch(key)}
+        data: dict[str, Any] = {key: value for key, value in look.items() if not _STYLING.fullmatch(key)}
         way = look.get("dir", "forward")
         if way == "none" and graph.is_directed():
             raise InputError(

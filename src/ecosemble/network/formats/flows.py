@@ -34,7 +34,7 @@ def add_flows(
     if _orientation(links, table, arrows, source.prey) == "columns":
         arrows = [(end, start) for start, end in arrows]
     outside = boundary(arrows)
-    meals, returns = [], []
+    meals, returns = list[Meal](), list[Meal]()
     for row, (food, eater) in enumerate(arrows):
         for name in (food, eater):
             if name not in outside:

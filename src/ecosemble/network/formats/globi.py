@@ -18,6 +18,7 @@ _TYPES = {
     "kills": KINDS["harms"],
     "killedby": (0, -1),
 }
+_FEEDING = (KINDS["eats"], KINDS["eaten by"])
 _NO_NAME = ("", "NA", "no name", "no:name", "no:match")
 
 
@@ -41,7 +42,7 @@ def read_records(source: Source) -> Links:
             left_out["a taxon with no name"] += 1
         elif _key(kind) not in _TYPES:
             left_out[f"'{kind}', which has no sign"] += 1
-        elif name_key(first) == name_key(second) and sum(filter(None, _TYPES[_key(kind)])):
+        elif name_key(first) == name_key(second) and _TYPES[_key(kind)] not in _FEEDING:
             left_out[f"'{kind}' within one taxon"] += 1
         else:
             add_kind(links, (first, second), _TYPES[_key(kind)], table.place(row))
