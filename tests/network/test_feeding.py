@@ -35,6 +35,10 @@ FORMS = {
     ),
     "dashes for blanks": (",Snail,Mayfly,Trout\nAlgae,1,1,-\nSnail,-,-,1\nMayfly,-,-,1", "rows"),
     "no row names": ("Algae,Snail,Mayfly,Trout\n0,1,1,0\n0,0,0,1\n0,0,0,1\n0,0,0,0", "rows"),
+    "Ecopath through pandas": (
+        ",Prey,1,2,3\n1.0,Snail,0,0,1\n2.0,Mayfly,,,1\n3.0,Trout,,,\n4.0,Algae,1,1,",
+        None,
+    ),
     "cheddar": (listed('"resource","consumer"', '"{1}","{0}"'), None),
     "GATEWAy": (
         listed("interaction.type,con.taxonomy,res.taxonomy,foodweb.name", "predacious,{0},{1},Beck"),
@@ -70,7 +74,7 @@ def test_the_cases_of_feeding(cases):
         assert (web.size, meals(web)) == (4, {*STREAM, ("Trout", "Trout")})
     web = read_network(cases / "diet.csv")
     assert diet(web, "Trout") == {"Trout": 0.05, "Snail": 0.25, "Mayfly": 0.5}
-    assert "its corner says" in web.notes[0]
+    assert "its corner says" in web.notes[1] and "not species: Sum" in web.notes[0]
 
     lake = read_network(cases / "eat_each_other.csv")
     assert meals(lake) == {("Pike", "Perch"), ("Perch", "Pike"), ("Pike", "Pike"), ("Perch", "Shrimp")}
@@ -178,6 +182,8 @@ def test_globi_counts_the_records_that_it_leaves_out(read):
         (",A,B\nA,0,1\nB,0,0", {"prey": "rows", "rows": "affecting"}, "Give one of them"),
         (",Prey,1,3\n1,Cod,0,1\n2,Krill,1,0", {"prey": "rows"}, "column '3': no row has this number"),
         ("consumer,resource,foodweb.name\nA,B,Beck\nA,C,Tarn", {}, "2 webs: Beck, Tarn"),
+        ("eater,food\nA,B\nB,C", {}, "no column holds signs or amounts.*predator and prey"),
+        ("predator,prey,share\n,B,1\n,C,1", {}, "line 2, column 'predator': this cell is empty"),
         ("predator,prey\nA,B\nB,", {}, "line 3, column 'prey': this cell is empty"),
         (
             "from,to,sign\nA,B,eats\nA,B,+",

@@ -55,6 +55,14 @@ FORMS = {
         b"Fox,Short-tailed rat,Grass,who\n-1,1,0,Fox\n-1,-1,+?,Short-tailed rat\n0,-?,-1,Grass",
         {},
     ),
+    "names last, under a blank": (
+        b"Grass,Short-tailed rat,Fox,\n0,1,-1,Fox\n+?,-1,-1,Short-tailed rat\n-1,-?,0,Grass",
+        {},
+    ),
+    "names last, under nothing": (
+        b"Grass,Short-tailed rat,Fox\n0,1,-1,Fox\n+?,-1,-1,Short-tailed rat\n-1,-?,0,Grass",
+        {},
+    ),
     "names below": (b"Fox,-1,1,0\nShort-tailed rat,-1,-1,+?\nGrass,0,-?,-1\n,Fox,Short-tailed rat,Grass", {}),
     "R's row numbers": (b'"","Fox","Short-tailed rat","Grass"\n"1",-1,1,0\n"2",-1,-1,+?\n"3",0,-?,-1', {}),
     "R's write.table": (b'"Fox" "Short-tailed rat" "Grass"\n"1" -1 1 0\n"2" -1 -1 +?\n"3" 0 -? -1', {}),
@@ -167,7 +175,12 @@ def test_the_cases_of_effects(cases):
 
 @pytest.mark.parametrize(
     "content",
-    [",Predator,Prey\nPredator,-1,1\nPrey,-1,-1", "Predator,Prey\n-1,1\n-1,-1", "Prey,1,2\n1,-,+\n2,-,-"],
+    [
+        ",Predator,Prey\nPredator,-1,1\nPrey,-1,-1",
+        "Predator,Prey\n-1,1\n-1,-1",
+        "Prey,1,2\n1,-,+\n2,-,-",
+        "Prey,Sum,A\nSum,-1,1\nA,-1,-1",
+    ],
 )
 def test_a_matrix_stays_one_whatever_its_species_are_called(read, content):
     assert read(content).signs.tolist() == [[-1, 1], [-1, -1]]

@@ -118,15 +118,24 @@ def read_table(path: PathLike) -> Table:
     if separator and header.cells[0] and all(len(row.cells) == len(header.cells) + 1 for row in body):
         # R leaves out the cell above the row names. A separator that merely ends each row is another matter.
         header = Row(header.line, ["", *header.cells]) if any(row.cells[-1] for row in body) else header
-    _check_widths(file, header, body, separator)
-    padded = [row.cells + [""] * _extent(header) for row in [header, *body]]
-    used = [j for j in range(_extent(header)) if any(cells[j] for cells in padded)]
+    width = _extent(header) + _ends_with_row_names(header, body, separator)
+    _check_widths(file, header, body, separator, width)
+    padded = [row.cells + [""] * width for row in [header, *body]]
+    used = [j for j in range(width) if any(cells[j] for cells in padded)]
     names, *cells = ([row[j] for j in used] for row in padded)
     return Table(file, names, cells, [row.line for row in body], header.line, separator, used)
 
 
-def _check_widths(file: Path, header: Row, body: list[Row], separator: str) -> None:
-    width, widths = _extent(header), {len(row.cells) for row in body}
+def _ends_with_row_names(header: Row, body: list[Row], separator: str) -> bool:
+    """Whether an empty corner ends the header, over a column that tells every row from the others."""
+    last = _extent(header)
+    if len(body) < 2 or (separator and len(header.cells) == last) or not header.cells[0]:
+        return False
+    return len({row.cells[last] for row in body if _extent(row) == last + 1}) == len(body)
+
+
+def _check_widths(file: Path, header: Row, body: list[Row], separator: str, width: int) -> None:
+    widths = {len(row.cells) for row in body}
     if separator and len(body) > 2 and len(widths) == 1 and min(widths) < width:
         raise InputError(
             f"{file}, line {header.line}: the header has {width} cells, and every row has {min(widths)}. "

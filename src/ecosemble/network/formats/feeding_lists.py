@@ -22,13 +22,12 @@ from ecosemble.network.formats.source import Format, Source
 def is_feeding_list(source: Source) -> bool:
     """A matrix may have species named Predator and Prey, but their columns then hold signs."""
     table, found = source.table, feeding_columns(source.table)
-    if not all(found):
+    if not all(found) or {cells[0] for cells in table.rows} == set(table.header[1:]):
         return False
     sides = [[cells[columns[0]] for cells in table.rows] for columns in found]
     numbered = all(cell.isdecimal() for side in sides for cell in side)
-    return all(any(map(is_name, side)) for side in sides) or (
-        numbered and len(table.rows) > len(table.header)
-    )
+    named = [any(map(is_name, side)) for side in sides if any(side)]
+    return (any(named) and all(named)) or (numbered and len(table.rows) > len(table.header))
 
 
 def read_feeding_list(source: Source) -> Links:

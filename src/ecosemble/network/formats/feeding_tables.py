@@ -8,7 +8,7 @@ from dataclasses import replace
 from ecosemble.errors import InputError
 from ecosemble.io.table import name_key
 from ecosemble.network.formats.columns import PREDATOR_NAMES, PREY_NAMES, some
-from ecosemble.network.formats.grid import Grid, grid_of
+from ecosemble.network.formats.grid import IF_A_LIST, Grid, grid_of
 from ecosemble.network.formats.links import Links
 from ecosemble.network.formats.meals import (
     EXPORT_NAMES,
@@ -31,16 +31,28 @@ def is_feeding_table(source: Source) -> bool:
     """Without --prey, a table that has no harm in it, and either says so or cannot be one of effects."""
     if source.prey:
         return True
+    if source.rows != "affected":
+        return False
     try:
+        whole = grid_of(source.table, feeding=True)
+        if any(symbol.startswith("-") for symbol in _symbols(whole)):
+            return False
         grid, amounts = _read(source)
     except InputError:
         return False  # The reader of effects names the fault.
-    if not amounts or "-" in _symbols(grid):  # A dash may be a harm.
+    if amounts and _is_square(source):
+        # --twos is for a table of effects, so it outweighs what the table seems to be.
+        return not source.twos and _evidence(grid, amounts) is not None
+    return bool(amounts)
+
+
+def _is_square(source: Source) -> bool:
+    """Whether it could be a table of effects, in which a column of yes and no is one of remarks."""
+    try:
+        grid = grid_of(source.table)
+    except InputError:
         return False
-    if set(map(name_key, grid.rows.values())) != set(map(name_key, grid.columns.values())):
-        return source.rows == "affected"
-    # These options are for tables of effects, so they outweigh what the table seems to be.
-    return source.rows == "affected" and not source.twos and _evidence(grid, amounts) is not None
+    return set(map(name_key, grid.rows.values())) == set(map(name_key, grid.columns.values()))
 
 
 def read_feeding_table(source: Source) -> Links:
@@ -80,7 +92,9 @@ def _read(source: Source) -> tuple[Grid, Amounts]:
         {k: name for k, name in side.items() if not _SUM.fullmatch(name.casefold())}
         for side in (grid.rows, grid.columns)
     )
-    grid = replace(grid, rows=rows, columns=columns)
+    sums = sorted({*grid.rows.values(), *grid.columns.values()} - {*rows.values(), *columns.values()})
+    notes = (*grid.notes, f"these are sums, and not species: {some(sums)}.") if sums else grid.notes
+    grid = replace(grid, rows=rows, columns=columns, notes=notes)
     amounts = ((cell, amount_in_cell(grid.table, *cell)) for cell in grid.filled())
     return grid, {cell: amount for cell, amount in amounts if amount > 0}
 
@@ -98,8 +112,9 @@ def _orientation(source: Source, grid: Grid, amounts: Amounts, links: Links) -> 
     if evidence is None:
         pairs = [(grid.rows[row], grid.columns[column]) for row, column in amounts]
         raise grid.table.error(
-            "its rows and columns name different species, as those of a table of effects may not. If it says "
-            f"who eats whom, {either_way(pairs, 'the prey are its rows', 'they are its columns')}"
+            "its rows and columns name different species, so it is no table of effects. If it says "
+            f"who eats whom, {either_way(pairs, 'the prey are its rows', 'they are its columns')} "
+            f"{IF_A_LIST}"
         )
     links.note(f"the prey are taken to be its {evidence[0]}, since {evidence[1]}. If not, give --prey.")
     return evidence[0]

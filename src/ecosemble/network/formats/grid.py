@@ -1,10 +1,12 @@
 """Where a matrix keeps the names of its rows and columns."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ecosemble.io.table import Table, name_key
 from ecosemble.network.network import MAX_SPECIES
+
+IF_A_LIST = "If it is a list of links, name its columns from, to and sign, or predator and prey."
 
 _NOT_NAMES = {"", "na", "n/a", "nan", "#n/a", "x", "y", "n", "yes", "no", "true", "false"}
 _SPARE_ROWS = 5  # for imports and sums
@@ -34,8 +36,7 @@ def grid_of(table: Table, feeding: bool = False) -> Grid:
     """A `feeding` table may have ticks, and columns headed by the numbers of its rows, as Ecopath's are."""
     if len(table.rows) > MAX_SPECIES + _SPARE_ROWS:
         raise table.error(
-            f"it has {len(table.rows):,} rows, and a network has at most {MAX_SPECIES:,} species. "
-            "If it is a list of links, name its columns from, to and sign, or predator and prey."
+            f"it has {len(table.rows):,} rows, and a network has at most {MAX_SPECIES:,} species. {IF_A_LIST}"
         )
     table = _with_names_on_top(table)
     if feeding and (grid := _numbered(table)):
@@ -48,6 +49,9 @@ def grid_of(table: Table, feeding: bool = False) -> Grid:
         if not name:
             raise table.error("this row has no name. Put its species in the first column.", row)
     keys, columns, notes = set(map(name_key, rows.values())), {}, []
+    if names == len(table.header) - 1 and not table.header[0] and name_key(table.header[names]) in keys:
+        # The header is a cell short, which R means for names that come first.
+        table = replace(table, header=[*table.header[1:], ""])
     for column, name in enumerate(table.header):
         if column == names or (column == 0 and not name and _counts_rows(table)):
             continue
@@ -57,6 +61,8 @@ def grid_of(table: Table, feeding: bool = False) -> Grid:
             notes.append(f"the column '{name}' holds remarks, and is not used.")
         else:
             columns[column] = name
+    if not columns:
+        raise table.error(f"no column holds signs or amounts. {IF_A_LIST}")
     return Grid(table, rows, columns, table.header[names], tuple(notes))
 
 
@@ -70,17 +76,25 @@ def _with_names_on_top(table: Table) -> Table:
 
 
 def _numbered(table: Table) -> Grid | None:
-    numbers = table.header[2:]
-    if not numbers or not all(map(str.isdecimal, numbers)):
+    numbers = list(map(_group_number, table.header[2:]))
+    if 2 * numbers.count(None) >= len(numbers):
         return None
-    if not all(is_name(cells[1]) and (cells[0].isdecimal() or not cells[0]) for cells in table.rows):
+    if not all(is_name(cells[1]) and (_group_number(cells[0]) or not cells[0]) for cells in table.rows):
         return None
-    groups = {cells[0]: cells[1] for cells in table.rows}
+    groups = {_group_number(cells[0]): cells[1] for cells in table.rows if cells[0]}
     for column, number in enumerate(numbers, 2):
         if number not in groups:
-            raise table.error("no row has this number. Add the group's row, or name it here.", column=column)
+            raise table.error("no row has this number. Head each column by its group's.", column=column)
     rows = {row: cells[1] for row, cells in enumerate(table.rows)}
     return Grid(table, rows, {k: groups[number] for k, number in enumerate(numbers, 2)}, table.header[1])
+
+
+def _group_number(cell: str) -> float | None:
+    """A spreadsheet may write 3 as 3.0."""
+    try:
+        return float(cell) if float(cell).is_integer() else None
+    except ValueError:
+        return None
 
 
 def _column_of_names(table: Table) -> int | None:
@@ -119,8 +133,7 @@ def _without_row_names(table: Table) -> Grid:
     if len(columns) != len(table.rows):
         raise table.error(
             f"its rows have no names, and it has {len(table.rows)} rows for {len(columns)} columns. "
-            "Name each row in the first column. If it is a list of links, name its columns from, to and "
-            "sign, or predator and prey."
+            f"Name each row in the first column. {IF_A_LIST}"
         )
     for column, name in columns.items():
         if not name:
