@@ -24,7 +24,7 @@ dependencies:
   - pandas >=2.2
   - pillow >=10
   - platformdirs >=4
-  - pydot >=4
+  - pydot >=4.0.1
   - pygments >=2.18
   - rdata >=1
   - ruamel.yaml >=0.18.10

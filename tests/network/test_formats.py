@@ -288,3 +288,9 @@ def test_other_peoples_files(shared_data, project):
         1,
         -1,
     )
+
+
+def test_bounds_are_matched_by_name_and_follow_rows(read):
+    web = read(",A,B\nA,-3,0.1\nB,-0.2,-1", upper=b",B,A\nB,-1,\nA,0.3,-2", rows="affecting")
+    assert web.signs.tolist() == [[-1, -1], [1, -1]]
+    assert web.sizes.tolist() == [[[2, 3], [0, 0.2]], [[0.1, 0.3], [1, 1]]]
