@@ -8,7 +8,6 @@ channels:
 dependencies:
   - python >=3.11
   - pip
-  - arviz-stats >=0.8
   - cma >=4
   - h5netcdf >=1.6
   - h5py >=3.12

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ecosemble import __version__
 
-_LIBRARIES = "snakemake numba llvmlite numpy scipy pandas h5py cma nutpie arviz-stats matplotlib".split()  # noqa: SIM905
+_LIBRARIES = "snakemake numba llvmlite numpy scipy pandas h5py cma nutpie matplotlib".split()  # noqa: SIM905
 
 
 def run_times(jobs: Iterable[tuple[str, str, str]]) -> pd.DataFrame:
