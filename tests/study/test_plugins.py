@@ -34,6 +34,11 @@ def registered(project, monkeypatch):
         monkeypatch.setitem(kinds, *registry(module).popitem())
 
 
+def test_the_manual_shows_the_example_that_is_tested(project):
+    page, example = (project / "docs" / name for name in ("development.md", "plugins/feed.py"))
+    assert example.read_text(encoding="utf-8") in page.read_text(encoding="utf-8")
+
+
 def theta_logistic(n, r, matrix, theta):
     return lotka_volterra(n, r, matrix) + np.einsum("...ii->...i", matrix) * (n**theta - n)
 
