@@ -1,6 +1,7 @@
 """Published statements, each with what we found and a verdict that follows from a stated rule."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -61,8 +62,8 @@ def judged(
 ) -> Claim:
     """A claim with a rule of its own: `rule` says in words what `holds` computed.
 
-    `if_not` is the reason, should it differ. `unsure` is a reason that this run cannot settle it, which must not
-    depend on `holds`.
+    `if_not` is the reason, should it differ. `unsure` is a reason that this run cannot settle it, which must
+    not depend on `holds`.
     """
     verdict = "not checkable" if unsure else "reproduced" if holds else "differs"
     reason = unsure or ("" if holds else if_not)
@@ -93,6 +94,51 @@ def matches(
         kind=kind,
         if_not=if_not,
         unsure=unsure,
+    )
+
+
+def bounded(
+    id: str,
+    statement: str,
+    *,
+    published: float | str,
+    values: Mapping[str, tuple[float, float]],
+    low: float = -math.inf,
+    high: float = math.inf,
+    kind: Kind = "published",
+    if_not: str = UNEXPLAINED,
+    unsure: str = "",
+) -> Claim:
+    """Every one of these named values, each with its error, lies between two bounds.
+
+    The row shows the value that decides: the one with the fewest errors to spare.
+    """
+    ends = [f"{word} {end:g}" for word, end in (("above", low), ("below", high)) if math.isfinite(end)]
+
+    def to_spare(name: str) -> float:
+        value, error = values[name]
+        room = min(value - low, high - value)
+        # Without an error a value settles nothing, as if it lay on the bound.
+        return 0.0 if math.isnan(room + error) else room / max(error, 1e-300)
+
+    value, error = values[min(values, key=to_spare)]
+    if math.isnan(value + error):
+        unsure = unsure or in_our_set_up("this run is too small to give the result an error")
+    subject = "each" if len(values) > 1 else "it"
+    if len(values) > 1:
+        listed = ", ".join(f"{name} {mean:.3g} ± {sd:.2g}" for name, (mean, sd) in values.items())
+        statement = f"{statement} Here: {listed}."
+    return judged(
+        id,
+        statement,
+        published=published,
+        reproduced=value,
+        error=None if math.isnan(error) else error,
+        rule=f"{subject} is {' and '.join(ends)}, by over {ERRORS_ALLOWED} errors",
+        holds=low < value < high,
+        kind=kind,
+        if_not=if_not,
+        unsure=unsure or too_close(value, error, low) or too_close(value, error, high),
     )
 
 
