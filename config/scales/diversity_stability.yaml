@@ -1,10 +1,15 @@
 standard:
-  # Each entry has jobs of its own, so a new entry recomputes no other. These take about equally long.
+  # Each entry has jobs of its own, so a new entry recomputes no other.
   sizes: [2-30, 31-52, 53-70, 71-82, 83-92, 93-100]
   draws: 1000
   draws_per_job: 1000
   # The capped and the misprinted equations run at those of these sizes that are in `sizes`.
   variant_sizes: [2, 3, 5, 7, 10, 15, 20, 30, 40, 50, 65, 80, 100]
+  hatton:
+    # Its uncapped curves are flat above this size, so there it runs only at `variant_sizes`.
+    every_size_to: 50
+    # For this setting alone, with its caps, whose toll comes late.
+    further_sizes: [130, 160]
   caps:
     uniform: [1.0e-6, 1.0e-3]
     hatton: [0.5, 1.0]
@@ -17,6 +22,7 @@ standard:
 smoke:
   sizes: [2-24]
   draws: 50
+  hatton: {further_sizes: []}
   map:
     sizes: [5, 20]
     means: [-0.01, 0]

@@ -1,3 +1,4 @@
+from ecosemble.papers.diversity_stability.plan import size_plan
 from ecosemble.pipeline.sizes import checked_sizes, job_spans, span_of
 
 DIVERSITY = SETTINGS["diversity_stability"]
@@ -6,7 +7,8 @@ DIVERSITY_FIGURES = [f"figure_{number}" for number in range(1, 7)]
 DIVERSITY_FIGURES += ["misprints", "capped_growth", "interaction_map"]
 FIGURES += [figure_file("diversity_stability", name) for name in DIVERSITY_FIGURES]
 
-or_stop(checked_sizes, DIVERSITY["sizes"], "diversity_stability.sizes")
+DIVERSITY_SIZES = or_stop(checked_sizes, DIVERSITY["sizes"], "diversity_stability.sizes")
+HATTON_SIZES = [size for size in DIVERSITY["hatton"]["further_sizes"] if size not in DIVERSITY_SIZES]
 
 
 rule diversity_stability:
@@ -32,10 +34,8 @@ rule sweep_diversity:
         code=code_hash("diversity_stability/sweep_sizes.py"),
         seed=SEED,
         # Only this chunk's sizes, so that a change to `variant_sizes` reruns no other chunk.
-        caps=lambda wildcards: {
-            size: DIVERSITY["caps"]
-            for size in span_of(wildcards.sizes)
-            if size in DIVERSITY["variant_sizes"]
+        plans=lambda wildcards: {
+            size: size_plan(DIVERSITY, size, DIVERSITY_SIZES) for size in span_of(wildcards.sizes)
         },
     script:
         "../../scripts/diversity_stability/sweep_sizes.py"
@@ -67,7 +67,7 @@ rule summarise_diversity:
     input:
         sizes=expand(
             rules.sweep_diversity.output,
-            sizes=DIVERSITY["sizes"],
+            sizes=[*DIVERSITY["sizes"], *HATTON_SIZES],
             draws=job_spans(DIVERSITY["draws"], DIVERSITY["draws_per_job"]),
         ),
         map=expand(

@@ -1,6 +1,6 @@
 type: object
 additionalProperties: false
-required: [sizes, draws, draws_per_job, variant_sizes, caps, map]
+required: [sizes, draws, draws_per_job, variant_sizes, hatton, caps, map]
 properties:
   sizes:
     type: array
@@ -12,6 +12,13 @@ properties:
   draws: {$ref: "#/$defs/draws"}
   draws_per_job: {type: integer, minimum: 1}
   variant_sizes: {type: array, uniqueItems: true, items: {$ref: "#/$defs/size"}}
+  hatton:
+    type: object
+    additionalProperties: false
+    required: [every_size_to, further_sizes]
+    properties:
+      every_size_to: {$ref: "#/$defs/size"}
+      further_sizes: {type: array, uniqueItems: true, items: {$ref: "#/$defs/size"}}
   caps:
     type: object
     additionalProperties: false

@@ -21,6 +21,7 @@ from ecosemble.papers.diversity_stability.outcomes import (
     UNSTABLE,
     Series,
 )
+from ecosemble.papers.diversity_stability.plan import size_plan
 
 CAPS = {"uniform": [1e-3], "hatton": [1.0]}
 SIZES = [2, 5, 10, 15, 20, 30, 50, 100]
@@ -112,6 +113,7 @@ def test_a_false_equilibrium_is_a_true_root_that_the_dynamics_leave():
 
 def verdicts(counts, fewer=None, false=1):
     claims = diversity_claims(counts, counts if fewer is None else fewer, false)
+    assert all(bool(claim.reason) == (claim.verdict != "reproduced") for claim in claims)
     return {claim.id: claim.verdict for claim in claims}
 
 
@@ -121,6 +123,7 @@ def test_verdicts_follow_the_data(series):
         "hatton_sublinear_rises",
         "hatton_logistic_falls",
         "uniform_sublinear_falls",
+        "uniform_lotka_volterra_falls",
         "false_equilibria",
     ]
     found, mirrored = verdicts(counts), verdicts(counts.assign(size=200 - counts["size"]), false=0)
@@ -140,11 +143,55 @@ def test_jaggedness_beyond_binomial_noise_is_noticed(series, zigzag, verdict):
     assert verdicts(many, few)["jaggedness_is_noise"] == verdict
 
 
-@pytest.mark.parametrize(("kept", "verdict"), [(0.5, "differs"), (np.linspace(0.9, 0.1, 10), "reproduced")])
-def test_a_cap_counts_only_if_its_toll_grows_with_diversity(series, kept, verdict):
-    counts = count_outcomes(series)
-    template = pd.concat([rows_of(counts, "hatton", "sublinear")[:1]] * 10, ignore_index=True)
-    free = template.assign(size=np.arange(10, 20), draws=1000, settles=np.arange(100, 1100, 100))
-    capped = free.assign(model="capped", cap_below=1.0, settles=free["settles"] * kept)
-    others = counts[counts["setting"] != "hatton"]
-    assert verdicts(pd.concat([others, free, capped]))["capped_growth_loses_species_1"] == verdict
+def invented(setting, model, **columns):
+    curves = {"coexists": 500, "stable": 500, "unstable": 0, "loses_species": 0, "cap_below": 0.0} | columns
+    return pd.DataFrame(
+        {"setting": setting, "model": model, "size": [2, 20, 80, 160], "draws": 1000, **curves}
+    )
+
+
+@pytest.mark.parametrize(
+    ("lost", "verdict"),
+    [
+        ([990, 0, 30, 980], "reproduced"),
+        ([990, 300, 0, 0], "differs"),
+        ([0, 0, 0, 0], "differs"),
+        ([9, 0, 5, 25], "not checkable"),
+    ],
+)
+def test_a_cap_is_judged_by_the_share_that_lose_a_species(lost, verdict):
+    severe = invented("hatton", "capped", cap_below=1.0, loses_species=[990, 0, 900, 1000])
+    judged = [invented(name, "capped", cap_below=0.5, loses_species=lost) for name in SETTINGS]
+    claims = diversity_claims(counts := pd.concat([severe, *judged]), counts, 1)
+    assert {
+        claim.id.removeprefix("capped_growth_loses_species"): (claim.kind, claim.verdict)
+        for claim in claims[-4:]
+    } == {
+        "": ("published", verdict),
+        "_0.5": ("ours", verdict),
+        "_1": ("ours", "reproduced"),
+        "_uniform_0.5": ("ours", verdict),
+    }
+
+
+@pytest.mark.parametrize(("gain", "verdict"), [(200, "reproduced"), (-50, "differs"), (25, "not checkable")])
+def test_comparisons_of_shares_can_go_either_way(gain, verdict):
+    changed = {"coexists": 500 + gain, "unstable": [100, 100, 100 + gain, 100 + gain]}
+    models = [
+        invented("uniform", name, **changed) for name in ("sublinear", "printed_death", "printed_jacobian")
+    ]
+    found = verdicts(pd.concat([invented("uniform", "lotka_volterra"), *models]))
+    ids = [
+        "sublinear_beats_lotka_volterra",
+        "printed_death_rate",
+        "printed_jacobian",
+        "feasible_and_stable_diverge",
+    ]
+    assert {found[id] for id in ids} == {verdict}
+
+
+def test_hatton_s_setting_is_thinned_and_then_runs_alone():
+    settings = {"caps": CAPS, "variant_sizes": [80], "hatton": {"every_size_to": 50}}
+    plans = [size_plan(settings, size, range(2, 101)) for size in (50, 51, 80, 160)]
+    assert plans == [{"uniform": None, "hatton": None}, {"uniform": None}, CAPS, {"hatton": [1.0]}]
+    assert {one.setting for one in sweep_size(5, range(2), 0, plans[-1])} == {"hatton"}

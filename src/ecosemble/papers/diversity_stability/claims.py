@@ -5,10 +5,21 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ecosemble.papers.claims import ERRORS_ALLOWED, Claim, judged, not_checkable
+from ecosemble.papers.claims import (
+    ERRORS_ALLOWED,
+    UNEXPLAINED,
+    Claim,
+    bounded,
+    in_our_set_up,
+    in_the_paper,
+    judged,
+    not_checkable,
+)
 from ecosemble.papers.diversity_stability.counts import difference, rows_of
 
-_HALVES = "in the larger half of the sizes, minus that in the smaller half,"
+_HALVES = "in the larger half of the sizes, minus that in the smaller half"
+# A smaller change in a share would not show on an axis from 0 to 1.
+_VISIBLE = 0.02
 
 
 def diversity_claims(counts: pd.DataFrame, fewer: pd.DataFrame, false_equilibria: int) -> list[Claim]:
@@ -45,12 +56,14 @@ def diversity_claims(counts: pd.DataFrame, fewer: pd.DataFrame, false_equilibria
             "with Eq. 3 and z from U(-3, -1), as printed",
             rows_of(counts, "uniform", "printed_death"),
             classic,
+            in_the_paper("Eq. 3 subtracts z, which is drawn negative, so death becomes growth"),
         ),
         _beats(
             "printed_jacobian",
             "with the Jacobian of Eq. 12, as printed",
             rows_of(counts, "uniform", "printed_jacobian"),
             classic,
+            in_the_paper("Eq. 12 has the factor (k − 1) twice, which makes the diagonal positive"),
         ),
         _jaggedness(sublinear, rows_of(fewer, "uniform", "sublinear")),
         _trend(
@@ -58,7 +71,11 @@ def diversity_claims(counts: pd.DataFrame, fewer: pd.DataFrame, false_equilibria
             "The shares of feasible and of stable sublinear systems diverge as diversity grows.",
             sublinear,
             rises=True,
-            outcome=("unstable", "draws", "the share of the draws that are feasible but unstable"),
+            outcome=("unstable", "The share of the draws that are feasible but unstable"),
+            if_not=in_our_set_up(
+                "we count a root only if its residual is small, and find few unstable ones. The report "
+                "stops on a small step alone, and itself suspects false roots"
+            ),
         ),
         judged(
             "false_equilibria",
@@ -74,32 +91,45 @@ def diversity_claims(counts: pd.DataFrame, fewer: pd.DataFrame, false_equilibria
 
 
 def _capped(counts: pd.DataFrame) -> Iterator[Claim]:
-    """A few competitors exclude each other with or without a cap, so only the cap's own toll is counted.
-
-    The statement names no cap, so each is judged.
-    """
-    capped, free = rows_of(counts, "hatton", "capped"), rows_of(counts, "hatton", "sublinear")
-    statement = (
-        "With per-capita growth capped at low abundance, diversity leads to extinctions "
-        "(Aguadé-Gorgorió et al. 2025)."
+    """The statement names no cap, so it counts once, in the setting that it is about. Each cap has a row."""
+    measure = (
+        "the share of draws that lose a species at the largest size, minus the least in the smaller half of "
+        "the sizes."
     )
-    if capped.empty:
-        yield not_checkable(
-            "capped_growth_loses_species", statement, published="rises", reason="no cap was run"
-        )
-    for cap, rows in capped.groupby("cap_below"):
-        settled = rows["size"].map(free.set_index("size")["settles"])
-        yield _trend(
-            f"capped_growth_loses_species_{cap:g}",
-            statement,
-            rows.assign(settled=settled, lost=(settled - rows["settles"]).clip(lower=0))[settled > 0],
-            rises=True,
-            outcome=(
-                "lost",
-                "settled",
-                f"in Hatton's setting, the share of the coexistence that a cap of {cap:g} removes",
-            ),
-        )
+    id = "capped_growth_loses_species"
+    statement = (
+        "With per-capita growth capped at low abundance, diversity leads to extinctions in Hatton's setting "
+        f"(Aguadé-Gorgorió et al. 2025): {measure}"
+    )
+    rises = {setting: _rises_in_loss(rows_of(counts, setting, "capped")) for setting in ("hatton", "uniform")}
+    if rises["hatton"]:
+        values = {f"cap {cap:g}:": rise for cap, rise in rises["hatton"].items()}
+        yield bounded(id, statement, published="rises", values=values, low=_VISIBLE)
+    else:
+        reason = in_our_set_up("no cap was run at two sizes or more")
+        yield not_checkable(id, statement, published="rises", reason=reason)
+    for setting, name in (("hatton", "In Hatton's setting"), ("uniform", "Under uniform priors")):
+        for cap, rise in rises[setting].items():
+            yield bounded(
+                f"{id}_{cap:g}" if setting == "hatton" else f"{id}_uniform_{cap:g}",
+                f"{name}, with our cap of {cap:g}: {measure}",
+                published="",
+                values={"": rise},
+                low=_VISIBLE,
+                kind="ours",
+                if_not=in_our_set_up("this cap takes no more species at the largest size that was run"),
+            )
+
+
+def _rises_in_loss(capped: pd.DataFrame) -> dict[float, tuple[float, float]]:
+    """From the trough, since a few of Hatton's competitors exclude each other with or without a cap."""
+    rises = {}
+    for cap, rows in capped.sort_values("size").groupby("cap_below"):
+        counts = rows[["loses_species", "draws"]].to_numpy()
+        if len(counts) > 1:
+            least = min(counts[: len(counts) // 2], key=lambda row: row[0] / row[1])
+            rises[cap] = difference(*counts[-1], *least)
+    return rises
 
 
 def _trend(
@@ -107,43 +137,34 @@ def _trend(
     statement: str,
     rows: pd.DataFrame,
     rises: bool,
-    outcome: tuple[str, str, str] = ("coexists", "draws", "the share that coexist"),
+    outcome: tuple[str, str] = ("coexists", "The share that coexist"),
+    if_not: str = UNEXPLAINED,
 ) -> Claim:
-    hits, among, words = outcome
-    published = "rises" if rises else "falls"
+    columns, published = [outcome[0], "draws"], "rises" if rises else "falls"
     if len(rows) < 2:
-        return not_checkable(id, statement, published=published, reason="it needs two sizes or more")
+        reason = in_our_set_up("it needs two sizes or more")
+        return not_checkable(id, statement, published=published, reason=reason)
     larger = rows["size"] > rows["size"].median()
-    gap, error = difference(*rows.loc[larger, [hits, among]].sum(), *rows.loc[~larger, [hits, among]].sum())
-    return judged(
-        id,
-        statement,
-        published=published,
-        reproduced=gap,
-        error=error,
-        rule=f"{words} {_HALVES} is more than {ERRORS_ALLOWED} errors {'above' if rises else 'below'} 0",
-        holds=(gap if rises else -gap) > ERRORS_ALLOWED * error,
-    )
+    gap = difference(*rows.loc[larger, columns].sum(), *rows.loc[~larger, columns].sum())
+    low, high = (_VISIBLE, np.inf) if rises else (-np.inf, -_VISIBLE)
+    statement = f"{statement} {outcome[1]} {_HALVES}."
+    return bounded(id, statement, published=published, values={"": gap}, low=low, high=high, if_not=if_not)
 
 
-def _beats(id: str, reading: str, rows: pd.DataFrame, classic: pd.DataFrame) -> Claim:
+def _beats(
+    id: str, reading: str, rows: pd.DataFrame, classic: pd.DataFrame, if_not: str = UNEXPLAINED
+) -> Claim:
     statement = (
-        f"Under uniform priors, sublinear systems coexist more often than Lotka-Volterra's, {reading}."
+        f"Under uniform priors, sublinear systems coexist more often than Lotka-Volterra's, {reading}: "
+        "the difference of the shares, over all sizes."
     )
     if rows.empty:
-        return not_checkable(id, statement, published="higher", reason="none of the variants' sizes was run")
+        reason = in_our_set_up("none of the variants' sizes was run")
+        return not_checkable(id, statement, published="higher", reason=reason)
     columns = ["coexists", "draws"]
     alike = classic[classic["size"].isin(rows["size"])]
-    gap, error = difference(*rows[columns].sum(), *alike[columns].sum())
-    return judged(
-        id,
-        statement,
-        published="higher",
-        reproduced=gap,
-        error=error,
-        rule=f"the difference of the shares, over all sizes, is more than {ERRORS_ALLOWED} errors above 0",
-        holds=gap > ERRORS_ALLOWED * error,
-    )
+    gap = difference(*rows[columns].sum(), *alike[columns].sum())
+    return bounded(id, statement, published="higher", values={"": gap}, low=_VISIBLE, if_not=if_not)
 
 
 def _jaggedness(many: pd.DataFrame, few: pd.DataFrame) -> Claim:
@@ -154,7 +175,7 @@ def _jaggedness(many: pd.DataFrame, few: pd.DataFrame) -> Claim:
     sizes = many["size"].to_numpy()
     usable = (sizes[2:] - sizes[:-2] == 2) & (local > 0.05) & (local < 0.95)
     if usable.sum() < 10:
-        reason = "it needs ten consecutive sizes with shares between 0.05 and 0.95"
+        reason = in_our_set_up("it needs ten consecutive sizes with shares between 0.05 and 0.95")
         return not_checkable(id, statement, published=1, reason=reason)
     variance = 6 * (local * (1 - local))[usable]
     few_ratio, ratio = (

@@ -19,28 +19,23 @@ from ecosemble.progress import log
 
 # Given a few draws, yields the name, the cap and the verdicts of each model.
 Judge = Callable[[Communities], Iterator[tuple[str, float, Verdicts]]]
+# The settings to run at one size. With caps, a setting's capped and misprinted variants run as well.
+Plan = Mapping[str, Sequence[float] | None]
 
 
-def sweep_sizes(
-    sizes: range, draws: range, seed: int, caps: Mapping[int, Mapping[str, Sequence[float]]]
-) -> list[Series]:
-    """`caps` names the sizes at which the variants are run."""
-
+def sweep_sizes(sizes: range, draws: range, seed: int, plans: Mapping[int, Plan]) -> list[Series]:
     def one_size(size: int) -> list[Series]:
         log.info(f"{size} species")
-        return sweep_size(size, draws, seed, caps.get(size))
+        return sweep_size(size, draws, seed, plans[size])
 
     return [series for found in resumed_map("sizes", one_size, sizes) for series in found]
 
 
-def sweep_size(
-    size: int, draws: range, seed: int, caps: Mapping[str, Sequence[float]] | None
-) -> list[Series]:
-    """Both models in both settings. With `caps`, the capped and the misprinted variants as well."""
+def sweep_size(size: int, draws: range, seed: int, plan: Plan | None) -> list[Series]:
+    """Both models in each setting. Without a plan, both settings and no variants."""
     series = []
-    for setting in SETTINGS.values():
-        judge = _models(setting, None if caps is None else caps[setting.name])
-        series += _run(setting, size, draws, seed, judge)
+    for name, caps in (plan or dict.fromkeys(SETTINGS)).items():
+        series += _run(SETTINGS[name], size, draws, seed, _models(SETTINGS[name], caps))
     return series
 
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 import pandas as pd
+import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.collections import Collection
 from matplotlib.figure import Figure
-from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 
 from ecosemble.figures.style import BLACK, add_footer, new_figure
@@ -59,17 +60,20 @@ def interaction_map_figure(counts: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
     return figure, pd.concat(plotted)
 
 
-def _draw(axis: Axes, values: pd.Series, setting: str, colours: str, least: float) -> AxesImage:
+def _draw(axis: Axes, values: pd.Series, setting: str, colours: str, least: float) -> Collection:
     table = values.unstack()
-    image = axis.imshow(table, cmap=colours, vmin=least, vmax=1, origin="lower", aspect="auto")
-    axis.set_xticks(
-        range(table.shape[1]), [f"{mean:g}".replace("-", "−") for mean in table.columns], rotation=90
-    )
-    axis.set_yticks(range(len(table)), [f"{spread:g}" for spread in table.index])
+    means = [f"{mean:g}".replace("-", "−") for mean in table.columns]
+    ticks = {"xticklabels": means, "yticklabels": [f"{spread:g}" for spread in table.index]}
+    sns.heatmap(table, vmin=least, vmax=1, cmap=colours, cbar=False, ax=axis, **ticks)
+    axis.set(xlabel="", ylabel="", ylim=(0, len(table)))
+    axis.tick_params("x", rotation=90)
+    axis.tick_params("y", rotation=0)
+    axis.spines[:].set_visible(True)
     own = SETTINGS[setting]
     at_own = np.outer(np.isclose(table.index, own.spread, 0.02), np.isclose(table.columns, own.mean))
-    axis.plot(*np.nonzero(at_own)[::-1], **_RING)  # type: ignore[arg-type]
-    return image
+    row, column = np.nonzero(at_own)
+    axis.plot(column + 0.5, row + 0.5, **_RING)  # type: ignore[arg-type]
+    return axis.collections[0]
 
 
 def _mark_clear_changes(axis: Axes, cells: pd.DataFrame) -> None:
@@ -77,4 +81,5 @@ def _mark_clear_changes(axis: Axes, cells: pd.DataFrame) -> None:
     clear = abs(gains) > ERRORS_ALLOWED * cells["error"].unstack().to_numpy()
     for row, column in np.argwhere(clear):
         gain = gains[row, column]
-        axis.plot(column, row, "+" if gain > 0 else "_", color="white" if abs(gain) > 0.6 else BLACK)
+        colour = "white" if abs(gain) > 0.6 else BLACK
+        axis.plot(column + 0.5, row + 0.5, "+" if gain > 0 else "_", color=colour)
