@@ -6,18 +6,29 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from ecosemble.combine.convergence import R_HAT_LIMIT, Convergence, mean_error
 from ecosemble.combine.forecast import Forecast
 from ecosemble.io.table import name_key
 from ecosemble.numerics.kernels import Floats
-from ecosemble.papers.claims import ERRORS_ALLOWED, Claim, judged, matches, not_checkable
+from ecosemble.papers.claims import (
+    ERRORS_ALLOWED,
+    Claim,
+    bounded,
+    in_our_set_up,
+    in_the_paper,
+    judged,
+    matches,
+    not_checkable,
+)
 from ecosemble.papers.multi_simulator import end_of_fishing as case
 from ecosemble.papers.multi_simulator import scores
 
-_NO_OUTPUTS = (
-    "the paper's simulator outputs and survey series are not public, and our fit is to synthetic ones"
-)
+_NO_OUTPUTS = in_the_paper("its simulators' outputs and survey series were not found in public")
+_SYNTHETIC = in_our_set_up("the outputs are synthetic, and share only their years and sums with the paper's")
+_FITTED_PRIORS = in_our_set_up("the paper does not print its priors on the correlations, so ours are fitted")
+_BATCHES = 20
 _RISES = (0.90, 0.93, 0.88, 0.55, 0.17)
 
 # Posterior means stored with EcoEnsemble's vignette, and half a unit of their last digit. Its δ is our −δ.
@@ -29,14 +40,26 @@ _NORTH_SEA = {
 }
 # Its smallest bulk ESS: 0.067 a second for 17,373 seconds.
 _VIGNETTE_ESS = 1164
-_OTHER_PRIORS = "We use its default priors, which its stored run seems not to have: see the study's docs."
+_OTHER_PRIORS = in_our_set_up("we use EcoEnsemble's default priors, which its stored run seems not to have")
 _NO_NORTH_SEA = "the data are not supplied; set multi_simulator.north_sea"
 
 
 def _of_fit(claim: Claim, convergence: Convergence) -> Claim:
     """A fit that has not converged settles nothing."""
-    verdict = claim.verdict if convergence.converged else "not checkable"
-    return replace(claim, claim=f"{claim.claim} [{convergence}.]", verdict=verdict)
+    claim = replace(claim, claim=f"{claim.claim} [{convergence}.]")
+    if convergence.converged:
+        return claim
+    return replace(claim, verdict="not checkable", reason=in_our_set_up("the fit has not converged"))
+
+
+def _spread_ratio(wider: Floats, narrower: Floats) -> tuple[float, float]:
+    """Of the interquartile ranges of draws by chain. Its error comes from batches of consecutive draws."""
+
+    def ratio(top: Floats, bottom: Floats) -> float:
+        return float(stats.iqr(top) / stats.iqr(bottom))
+
+    batches = zip(*(np.array_split(draws.ravel(), _BATCHES) for draws in (wider, narrower)), strict=True)
+    return ratio(wider, narrower), float(stats.sem([ratio(*batch) for batch in batches]))
 
 
 def recovery_claims(consensus: Floats, convergence: Convergence) -> Iterator[Claim]:
@@ -50,25 +73,28 @@ def recovery_claims(consensus: Floats, convergence: Convergence) -> Iterator[Cla
             rounding=0.005,
             reproduced=recovered.mean(),
             error=float(mean_error(recovered)),
+            if_not=_FITTED_PRIORS,
         )
         yield _of_fit(claim, convergence)
-    spreads = np.subtract(*np.quantile(consensus, [0.75, 0.25], axis=(0, 1)))
-    ratio = spreads[[0, 3]].min() / spreads[[1, 2]].max()
-    claim = judged(
+    few, many = {"birds and mammals": 0, "fish biomass": 3}, {"large fish": 1, "length": 2}
+    claim = bounded(
         "recovery_uncertainty",
-        "The consensus is vaguer for birds and mammals and for fish biomass, which two simulators give, "
-        "than for the large fish indicator and typical length, which four give.",
-        published="more than 1",
-        reproduced=ratio,
-        error=None,
-        rule="the narrower interquartile range of the first pair, over the wider of the second, exceeds 1",
-        holds=ratio > 1,
+        "The consensus is vaguer for birds and mammals and for fish biomass, which two simulators give, than "
+        "for the large fish indicator and typical length, which four give: ratios of interquartile ranges.",
+        published="above 1",
+        values={
+            f"{vague} over {sure}": _spread_ratio(consensus[..., few[vague]], consensus[..., many[sure]])
+            for vague in few
+            for sure in many
+        },
+        low=1,
+        if_not=_FITTED_PRIORS,
     )
     yield _of_fit(claim, convergence)
 
 
 def end_of_fishing_claims(forecast: Forecast) -> Iterator[Claim]:
-    """None shows a number of ours, because one from synthetic outputs would invite a comparison."""
+    """No probability is ours, because one from synthetic outputs would invite a comparison."""
     rise = f"is higher in 2050 than in {case.REFERENCE_YEAR} if fishing stops"
     statements = [
         (f"{name_key(group).replace(' ', '_')}_rises", f"The probability that {group.lower()} {rise}.", value)
@@ -80,20 +106,64 @@ def end_of_fishing_claims(forecast: Forecast) -> Iterator[Claim]:
     ]
     for id, statement, published in statements:
         yield not_checkable(id, statement, published=published, reason=_NO_OUTPUTS)
+    yield from (_of_fit(claim, forecast.convergence) for claim in _order_of_uncertainty(forecast))
     yield _converged(
         "end_of_fishing", "The fit to synthetic outputs of the paper's shape", forecast.convergence
     )
 
 
+def _order_of_uncertainty(forecast: Forecast) -> Iterator[Claim]:
+    """The paper lays these to which simulators give what and when, which the synthetic outputs share."""
+
+    def away(far: int, near: int) -> dict[str, tuple[float, float]]:
+        return {
+            name: _spread_ratio(forecast.at(far)[..., j], forecast.at(near)[..., j])
+            for j, name in enumerate(case.NEUTRAL_GROUPS)
+        }
+
+    def in_2050(wider: int, others: list[int]) -> dict[str, tuple[float, float]]:
+        draws = forecast.at(2050)
+        return {case.NEUTRAL_GROUPS[j]: _spread_ratio(draws[..., wider], draws[..., j]) for j in others}
+
+    first, after, before = int(forecast.years[0]), case.SURVEY_YEARS[1] + 1, case.SURVEY_YEARS[0] - 1
+    orders = {
+        "grows_ahead": (
+            f"Uncertainty grows after the last survey: each group's in 2050, over that in {after}",
+            away(2050, after),
+        ),
+        "grows_back": (
+            f"Uncertainty grows before the first survey: each group's in {first}, over that in {before}",
+            away(first, before),
+        ),
+        "fewer_simulators": (
+            "The future is less certain for a group that fewer simulators give: Group D's in 2050 (for poor "
+            "cod and rays), over Group A's (for common demersal)",
+            in_2050(3, [0]),
+        ),
+        "highest_if_only_summed": (
+            "The future is least certain for the group that is only ever summed: Group E's in 2050 (for "
+            "other demersal), over each other group's",
+            in_2050(4, [0, 1, 2, 3]),
+        ),
+    }
+    for id, (statement, values) in orders.items():
+        statement += ". These are interquartile ranges, from synthetic outputs of the paper's shape."
+        yield bounded(
+            f"uncertainty_{id}", statement, published="above 1", values=values, low=1, if_not=_SYNTHETIC
+        )
+
+
 def _converged(id: str, subject: str, convergence: Convergence) -> Claim:
     return judged(
         f"{id}_converges",
-        f"{subject} converges (our own check). {convergence}.",
+        f"{subject} converges. {convergence}.",
         published="",
         reproduced=convergence.r_hat,
         error=None,
         rule=f"every R-hat is below {R_HAT_LIMIT}",
         holds=convergence.converged,
+        kind="ours",
+        if_not=in_our_set_up("the chains are too short for these data"),
     )
 
 
@@ -104,25 +174,25 @@ def coverage_claims(replicates: pd.DataFrame) -> Iterator[Claim]:
     error = math.sqrt(scores.LEVEL * (1 - scores.LEVEL) / len(replicates))
     claim = judged(
         "forecast_coverage",
-        f"In {count} synthetic studies, 90% intervals hold the future truth at that rate (our own check).",
+        f"In {count} synthetic studies, 90% intervals hold the future truth at that rate.",
         published=scores.LEVEL,
         reproduced=share,
         error=error,
         rule=f"within {ERRORS_ALLOWED} binomial errors",
         holds=abs(share - scores.LEVEL) <= ERRORS_ALLOWED * error,
+        kind="ours",
     )
     yield _of_fit(claim, convergence)
-    for method in ("plain_mean", "best_single"):
+    for method in scores.FAIR_BASELINES:
         gains = scores.absolute_error(replicates, method) - scores.absolute_error(replicates, "combined")
-        gain, error = scores.mean_and_error(replicates, gains)
-        claim = judged(
+        claim = bounded(
             f"forecast_beats_{method}",
-            f"In {count} synthetic studies, our forecast beats the {scores.METHODS[method].lower()}.",
-            published="more than 0",
-            reproduced=gain,
-            error=error,
-            rule=f"the mean absolute error is lower by over {ERRORS_ALLOWED} errors",
-            holds=gain > ERRORS_ALLOWED * error,
+            f"In {count} synthetic studies, our forecast beats this one: {scores.METHODS[method].lower()}. "
+            "Its mean absolute error, less ours.",
+            published="",
+            values={"": scores.mean_and_error(replicates, gains)},
+            low=0,
+            kind="ours",
         )
         yield _of_fit(claim, convergence)
 
@@ -132,15 +202,23 @@ def north_sea_claims(forecast: Forecast | None) -> Iterator[Claim]:
         for stock, published in zip(_STOCKS, means, strict=True):
             id = f"north_sea_{quantity}_{name_key(stock).replace(' ', '_')}"
             statement = f"EcoEnsemble's posterior mean of the {words}, for {stock} in the North Sea."
-            statement += f" {_OTHER_PRIORS}"
             if forecast is None or stock not in forecast.species:
                 reason = _NO_NORTH_SEA if forecast is None else f"the data have no stock named {stock}"
-                yield not_checkable(id, statement, published=published, reason=reason)
+                yield not_checkable(
+                    id, statement, published=published, reason=in_our_set_up(reason), kind="peer"
+                )
                 continue
             draws = forecast.extras[quantity][..., forecast.species.index(stock)]
             error = math.hypot(mean_error(draws), draws.std() / math.sqrt(_VIGNETTE_ESS))
             claim = matches(
-                id, statement, published=published, rounding=rounding, reproduced=draws.mean(), error=error
+                id,
+                statement,
+                published=published,
+                rounding=rounding,
+                reproduced=draws.mean(),
+                error=error,
+                kind="peer",
+                if_not=_OTHER_PRIORS,
             )
             yield _of_fit(claim, forecast.convergence)
     if forecast is not None:

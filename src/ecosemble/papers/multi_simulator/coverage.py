@@ -96,6 +96,7 @@ def score_forecast(forecast: Forecast, truth: Floats) -> dict[str, Floats | list
         "rank": np.mean(draws < truth, axis=0),
         "crps": np.abs(draws - truth).mean(axis=0) - ranks @ draws / len(draws) ** 2,
         "combined": draws.mean(axis=0),
+        "last_observed": np.array([series[np.isfinite(series)][-1] for series in forecast.observed.T]),
         "plain_mean": np.asarray(last.mean(axis=0)),
         "best_single": best(last, (errors**2).mean(axis=1)),
         "shifted_mean": np.asarray((last - bias).mean(axis=0)),

@@ -24,6 +24,9 @@ SIMULATORS = {
     "StrathE2E": (1983, 2050, ((0, 1, 2, 3, 4),)),
     "LeMans": (2000, 2099, ((0,), (1,), (2,), (3,))),
 }
+# For synthetic data. Invented numbers under a real name would read as a finding about its owner.
+NEUTRAL_GROUPS = tuple(f"Group {letter}" for letter in "ABCDE")
+NEUTRAL_SIMULATORS = tuple(f"Simulator {number}" for number in range(1, len(SIMULATORS) + 1))
 
 # Table A1, row by row: the Betas of the long-term discrepancies' concordances.
 CONCORDANCES = np.array(

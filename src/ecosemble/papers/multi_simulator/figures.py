@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
@@ -19,9 +20,10 @@ from ecosemble.papers.multi_simulator import end_of_fishing as case
 from ecosemble.papers.multi_simulator import recovery_data, scores
 
 _SYNTHETIC = (
-    "SYNTHETIC DATA with the paper's groups, years and sums: this says nothing about the North Sea. "
+    "SYNTHETIC DATA with the paper's years and sums: this says nothing about any real species. "
     "Dotted lines mark the first survey and the last year of fishing."
 )
+_BY_GROUP = f"{_SYNTHETIC} A title counts the simulators that give that group alone, and within a sum."
 _MARKS = (case.SURVEY_YEARS[0], case.LAST_FISHED)
 _RELATIVE = f"log₁₀ biomass relative to {case.REFERENCE_YEAR}"
 _PRIOR_NOTE = "Draws from the priors of the paper's Appendix D. No data are involved."
@@ -38,7 +40,8 @@ def recovery_figure(consensus: Floats, convergence: Convergence) -> Drawn:
         column[(low < column) & (column < high)]
         for column, low, high in zip(draws.T, quantiles[0], quantiles[-1], strict=True)
     ]
-    axes.violinplot(bodies, places, widths=0.8, showextrema=False, points=60)
+    shape = {"cut": 0, "inner": None, "density_norm": "width", "linewidth": 0, "alpha": 0.5}
+    sns.violinplot(bodies, color=style.SKY, ax=axes, **shape)
     axes.vlines(places, quantiles[2], quantiles[4], color=style.BLUE, linewidth=4)
     axes.plot(places, quantiles[3], "_", color="white", markersize=4)
     legend = [Line2D([], [], color=style.BLUE, linewidth=4, label="Consensus: quartiles")]
@@ -58,23 +61,37 @@ def recovery_figure(consensus: Floats, convergence: Convergence) -> Drawn:
     return figure, pd.DataFrame({"indicator": recovery_data.INDICATORS, **years})
 
 
+def _neutral(forecast: Forecast) -> Forecast:
+    """The fits of release 0.1.0 have the real names. Each group's title says how much is known of it."""
+    outputs = [members for *_, given in case.SIMULATORS.values() for members in given]
+    titles = [
+        f"{name}: alone in {outputs.count((j,))}, summed in {sum(j in m and m != (j,) for m in outputs)}"
+        for j, name in enumerate(case.NEUTRAL_GROUPS)
+    ]
+    return replace(forecast, species=titles, simulators=list(case.NEUTRAL_SIMULATORS))
+
+
+def _truth_figure(forecast: Forecast, note: str) -> Drawn:
+    return known_truth_figure(forecast, "The end of fishing (synthetic data)", _RELATIVE, note, _MARKS)
+
+
 def groups_figure(forecast: Forecast) -> Drawn:
-    return known_truth_figure(forecast, "The end of fishing (synthetic data)", _RELATIVE, _SYNTHETIC, _MARKS)
+    return _truth_figure(_neutral(forecast), _BY_GROUP)
 
 
 def total_figure(forecast: Forecast) -> Drawn:
     total = replace(
         forecast,
-        species=["Total demersal, if all groups are equally catchable"],
+        species=["Groups A to E together, if all are equally catchable"],
         truth=forecast.extras["total"][..., None],
         extras={"known_truth": forecast.extras["known_total"][:, None]},
     )
-    return groups_figure(total)
+    return _truth_figure(total, _SYNTHETIC)
 
 
 def best_guesses_figure(forecast: Forecast) -> Drawn:
     title = "Median best guesses (synthetic data)"
-    return best_guess_figure(forecast, title, "log₁₀ biomass (t/km²)", _SYNTHETIC, _MARKS)
+    return best_guess_figure(_neutral(forecast), title, "log₁₀ biomass (t/km²)", _BY_GROUP, _MARKS)
 
 
 def north_sea_figure(forecast: Forecast) -> Drawn:
@@ -87,8 +104,10 @@ def north_sea_figure(forecast: Forecast) -> Drawn:
 def _histogram(axes: Axes, name: str, draws: Floats, limits: tuple[float, float], label: str) -> pd.DataFrame:
     counts, edges = np.histogram(draws, _BINS, limits)
     density = counts / draws.size / np.diff(edges)
-    axes.stairs(density, edges, fill=True, color=style.BLUE)
-    axes.set(title=name, xlabel=label)
+    # Weighted, so that draws beyond the limits still count towards the density.
+    bars = {"x": (edges[:-1] + edges[1:]) / 2, "weights": density, "bins": list(edges)}
+    sns.histplot(**bars, element="step", color=style.BLUE, alpha=1, linewidth=0, ax=axes)
+    axes.set(title=name, xlabel=label, ylabel="")
     axes.locator_params("x", nbins=5)
     return pd.DataFrame(
         {"panel": name.replace("\n", " "), "low": edges[:-1], "high": edges[1:], "density": density}
@@ -145,6 +164,7 @@ def scores_figure(replicates: pd.DataFrame) -> Drawn:
     calibration.errorbar(levels, shares[:, 0], shares[:, 1], fmt="o", markersize=4)
     calibration.set(xlabel="Level of the interval", ylabel="Share that hold the truth")
     table = scores.score_table(replicates)
+    table = table[table["method"].isin([scores.METHODS[m] for m in ("combined", *scores.FAIR_BASELINES)])]
     colours = [style.BLUE, *[style.GREY] * (len(table) - 1)]
     errors.barh(table["method"], table["absolute_error"], xerr=table["absolute_error_se"], color=colours)
     errors.invert_yaxis()

@@ -11,7 +11,10 @@ METHODS = {
     "best_single": "Best single simulator",
     "shifted_mean": "Mean, past bias removed",
     "shifted_best_single": "Best single, past bias removed",
+    "last_observed": "Last observation",
 }
+# The priors give the simulators a large shared bias, so a baseline that keeps it is beaten by construction.
+FAIR_BASELINES = ("shifted_mean", "shifted_best_single", "last_observed")
 
 
 def mean_and_error(replicates: pd.DataFrame, values: pd.Series) -> tuple[float, float]:
@@ -32,6 +35,8 @@ def score_table(replicates: pd.DataFrame) -> pd.DataFrame:
     """The continuous ranked probability score of a single number is its absolute error."""
     rows = []
     for method, name in METHODS.items():
+        if method not in replicates:  # Release 0.1.0 did not score the last observation.
+            continue
         errors = absolute_error(replicates, method)
         crps = replicates["crps"] if method == "combined" else errors
         rows.append([name, *mean_and_error(replicates, errors), *mean_and_error(replicates, crps)])

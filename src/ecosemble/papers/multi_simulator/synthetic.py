@@ -88,14 +88,16 @@ def simulate(
 
 
 def end_of_fishing_data(rng: np.random.Generator) -> Synthetic:
-    """The paper's groups, years and sums, with invented parameters of a plausible size."""
+    """The paper's years and sums, under neutral names, with invented parameters of a plausible size."""
     groups, count = len(case.GROUPS), len(case.SIMULATORS)
     surveyed = np.arange(case.SURVEY_YEARS[0], case.SURVEY_YEARS[1] + 1)
     alone = tuple((group,) for group in range(groups))
     survey = blank_source("Survey", surveyed[surveyed != case.REFERENCE_YEAR], alone, case.SURVEY_SD, 0.0)
     simulators = tuple(
         blank_source(name, np.arange(first, last + 1), members, _SIMULATOR_SD, 0.3)
-        for name, (first, last, members) in case.SIMULATORS.items()
+        for name, (first, last, members) in zip(
+            case.NEUTRAL_SIMULATORS, case.SIMULATORS.values(), strict=True
+        )
     )
     parameters = Parameters(
         start_sd=case.START_SD,
@@ -116,7 +118,7 @@ def end_of_fishing_data(rng: np.random.Generator) -> Synthetic:
         reference_year=case.REFERENCE_YEAR,
     )
     return simulate(
-        Evidence(case.GROUPS, survey, simulators, 10.0), parameters, rng, np.log10(REFERENCE_BIOMASS)
+        Evidence(case.NEUTRAL_GROUPS, survey, simulators, 10.0), parameters, rng, np.log10(REFERENCE_BIOMASS)
     )
 
 
