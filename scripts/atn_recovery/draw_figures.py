@@ -8,28 +8,31 @@ from ecosemble.papers.atn_recovery.figures.diagnostics import (
     loss_figure,
 )
 from ecosemble.papers.atn_recovery.figures.errors import coverage_figure, errors_figure, offspring_figure
+from ecosemble.papers.atn_recovery.figures.methods import origin_note
 from ecosemble.papers.atn_recovery.figures.predictions import predictions_figure
 from ecosemble.papers.atn_recovery.figures.webs import webs_figure
 from ecosemble.papers.atn_recovery.study_files import read_data_set, read_fits
+from ecosemble.papers.atn_recovery.tables import all_scores
 from ecosemble.pipeline.job import job
 
 with job(snakemake.log[0]):
     given, name = snakemake.input, snakemake.params.shown
     data_sets, fits = {data.name: data for data in map(read_data_set, given.data)}, read_fits(given.fits)
-    errors, shown = load_table(given.table_2), data_sets[name]
+    errors, shown = all_scores(list(data_sets.values()), fits), data_sets[name]
+    origin = origin_note(data_sets.values())
     first_guilds, last_guilds = np.array_split(np.arange(shown.ecosystem.web.size), 2)
     figures = {
-        "figure_1": errors_figure(errors, ["b0_absolute", "b0_relative"]),
-        "figure_2": errors_figure(errors, ["training_absolute", "test_absolute"], "log"),
+        "figure_1": errors_figure(errors, ["b0_absolute", "b0_relative"], origin),
+        "figure_2": errors_figure(errors, ["training_absolute", "test_absolute"], origin, "log"),
         "figure_3": predictions_figure(shown, fits[name], first_guilds),
         "figure_4": predictions_figure(shown, fits[name], last_guilds),
-        "webs": webs_figure({data.web_name: data.ecosystem.web for data in data_sets.values()}),
-        "loss_curves": loss_figure(fits),
-        "offspring": offspring_figure(load_table(given.offspring)),
-        "correlations": correlations_figure(name, fits[name]["smc"]),
+        "webs": webs_figure({data.web_name: data.ecosystem.web for data in data_sets.values()}, origin),
+        "loss_curves": loss_figure(fits, origin),
+        "offspring": offspring_figure(load_table(given.offspring), origin),
+        "correlations": correlations_figure(name, fits[name]["smc"], origin),
         "coverage": coverage_figure(load_table(given.coverage)),
         "identifiability": identifiability_figure(
-            load_table(given.sensitivities), load_table(given.contraction)
+            load_table(given.sensitivities), load_table(given.contraction), origin
         ),
     }
     for key, drawn in figures.items():

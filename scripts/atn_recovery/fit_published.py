@@ -1,23 +1,30 @@
-from functools import partial
-
-from ecosemble.numerics.streams import derived_seed
+from ecosemble.numerics.streams import derived_seed, generator
 from ecosemble.numerics.threads import resumed_map
 from ecosemble.papers.atn_recovery.recovery import Fit, initial_guess, least_squares, variational
 from ecosemble.papers.atn_recovery.study_files import read_data_set, write_fits
+from ecosemble.papers.atn_recovery.synthetic import observe
 from ecosemble.pipeline.job import resumable_job
 
 with resumable_job(snakemake):
     params, data = snakemake.params, read_data_set(snakemake.input[0])
-    methods = {"vi": partial(variational, draws=params.draws), "ols": least_squares}
     plan = {
-        method if budget is budgets[0] else f"{method}_{budget['offspring']}": (methods[method], budget)
+        method if budget is budgets[0] else f"{method}_{budget['offspring']}": (method, budget, 0)
         for method, budgets in params.budgets.items()
         for budget in budgets
     }
+    for draw in range(1, params.noise_draws):
+        plan |= {f"{method}.{draw}": (method, budgets[0], draw) for method, budgets in params.budgets.items()}
 
     def fit(name: str) -> Fit:
-        (method, budget), seed = plan[name], derived_seed(params.seed, "atn", data.name, name)
-        return method(data.ecosystem.web, data.training, data.bounds, budget, seed)
+        (method, budget, draw), seed = plan[name], derived_seed(params.seed, "atn", data.name, name)
+        training = data.training
+        if draw:
+            training, _ = observe(data.ecosystem, data.noise, generator(params.seed, "atn", data.name, draw))
+        problem = data.ecosystem.web, training, data.bounds, budget, seed
+        if method == "ols":
+            return least_squares(*problem)
+        # Only the first draw's bands are shown.
+        return variational(*problem, min(params.draws, 100) if draw else params.draws)
 
     fits = {"initial": initial_guess(data.ecosystem.web, data.bounds)}
     fits.update(zip(plan, resumed_map("fits", fit, plan), strict=True))

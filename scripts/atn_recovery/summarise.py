@@ -12,7 +12,7 @@ from ecosemble.pipeline.job import job
 with job(snakemake.log[0]):
     params = snakemake.params
     data_sets, fits = list(map(read_data_set, snakemake.input.data)), read_fits(snakemake.input.fits)
-    scored = tables.all_scores(data_sets, fits)
+    scored = tables.all_scores(data_sets, fits, params.offspring)
     identified = [
         identify(data, fits[data.name], generator(params.seed, "atn", "prior", data.name))
         for data in data_sets
@@ -24,12 +24,13 @@ with job(snakemake.log[0]):
     results = {
         "table_1": tables.table_1(data_sets, fits),
         "table_2": tables.table_2(scored),
-        "offspring": tables.offspring_table(scored, params.offspring),
+        "offspring": tables.offspring_table(scored),
+        "noise_draws": scored[scored.method.isin(["vi", "ols"])].dropna(axis=1, how="all"),
         "sensitivities": sensitivities,
         "contraction": contraction,
         "identifiability": tables.identifiability_table(sensitivities, contraction),
     }
     for name, table in results.items():
         write_table(table, snakemake.output[name])
-    claims = atn_claims(data_sets, fits, scored, load_table(snakemake.input.coverage))
+    claims = atn_claims(scored, results["table_1"], load_table(snakemake.input.coverage))
     write_claims("atn_recovery", claims, snakemake.output.claims)

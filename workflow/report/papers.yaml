@@ -16,7 +16,8 @@ Tirronen & Kuparinen 2024:
   studies: [atn_recovery]
   main_figure: atn_recovery/figure_1
   note: >-
-    We have not seen its appendices S1 to S4. The extras on webs, loss curves and offspring cover some of their subjects.
+    Its webs are regenerated from the seeds of its programs, and the noise is ours. We have not seen its appendices
+    S1 to S4. The extras on webs, loss curves and offspring cover some of their subjects.
     Variational inference (VI) and least squares (OLS) are the paper's methods, and the calibrated posterior is ours.
     CV is the noise's coefficient of variation.
 Spence et al. 2018:
@@ -26,7 +27,7 @@ Spence et al. 2018:
   note: >-
     The numbers are those of the preprint. Figures 2 and 3 are schematics, Table 2 lists the variables, and Tables 1,
     A1 and A2 are inputs. Its simulators' outputs are not public, so Figures 4 to 6 and Tables A3 and A4 come from
-    synthetic data.
+    synthetic data, under neutral names.
 Cicchini 2025:
   title: >-
     Investigating the Ecological Diversity-Stability Debate using Differential Equation Models and Statistical

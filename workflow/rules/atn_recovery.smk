@@ -1,4 +1,5 @@
 from ecosemble.papers.atn_recovery import plan as atn_plan
+from ecosemble.sources import PACKAGE, source_hash
 
 ATN = SETTINGS["atn_recovery"]
 ATN_FOLDER = f"{RESULTS}/atn_recovery"
@@ -51,6 +52,7 @@ rule draw_atn_data:
         **needs(mem_mb=1500, minutes=10),
     params:
         code=code_hash("atn_recovery/draw_data.py"),
+        paper_webs=source_hash(PACKAGE / "papers" / "atn_recovery" / "paper_webs.csv"),
         data_sets=ATN_DATA_SETS,
         connectance=ATN["connectance"],
         seed=SEED,
@@ -72,10 +74,11 @@ rule fit_atn_as_published:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs(mem_mb=(1500, 1500, 4000), minutes=(10, 15, 240)),
+        **needs(mem_mb=(1500, 1500, 4000), minutes=(10, 20, 480)),
     params:
         code=code_hash("atn_recovery/fit_published.py"),
         budgets=lambda wildcards: atn_plan.budgets(ATN, wildcards.name),
+        noise_draws=lambda wildcards: atn_plan.noise_draws(ATN, wildcards.name),
         draws=ATN["variational_draws"],
         seed=SEED,
     script:
@@ -158,6 +161,7 @@ rule summarise_atn:
         coverage=f"{ATN_FOLDER}/coverage.csv",
     output:
         **{name: table_output("atn_recovery", path) for name, path in ATN_TABLES.items()},
+        noise_draws=table_output("atn_recovery", f"{ATN_FOLDER}/noise_draws.csv"),
         claims=table_output("atn_recovery", claims_file("atn_recovery")),
     log:
         log_file("summarise_atn"),

@@ -1,7 +1,8 @@
 type: object
 additionalProperties: false
 required:
-  [connectance, webs, shown, training, large, variational_draws, comparison, posterior, disturbed, coverage]
+  [connectance, webs, shown, training, noise_draws, large, variational_draws, comparison, posterior, disturbed,
+   coverage]
 properties:
   connectance: {type: number, minimum: 0.05, maximum: 0.45}
   webs:
@@ -16,6 +17,9 @@ properties:
           description: A web's name is letters and digits.
           type: string
           pattern: "^[A-Za-z0-9]+$"
+        source:
+          description: The paper's web of this name, or a new one from the niche model, which is the default.
+          enum: [paper, niche]
         guilds: {$ref: "#/$defs/guilds"}
         capacity: {type: number, exclusiveMinimum: 0, maximum: 1000}
         hill:
@@ -27,11 +31,13 @@ properties:
         noise: {$ref: "#/$defs/noise"}
   shown: {type: string}
   training: {$ref: "#/$defs/training"}
+  noise_draws: {$ref: "#/$defs/count"}
   large:
     type: object
     additionalProperties: false
-    required: [calls, posterior]
+    required: [calls, noise_draws, posterior]
     properties:
+      noise_draws: {$ref: "#/$defs/count"}
       calls:
         type: object
         additionalProperties: false
@@ -46,7 +52,7 @@ properties:
     additionalProperties: false
     required: [data_sets, training]
     properties:
-      data_sets: {$ref: "#/$defs/data_sets"}
+      data_sets: {anyOf: [{$ref: "#/$defs/data_sets"}, {type: "null"}]}
       training: {type: array, minItems: 1, items: {$ref: "#/$defs/training"}}
   posterior: {$ref: "#/$defs/posterior"}
   disturbed: {$ref: "#/$defs/data_sets"}

@@ -1,238 +1,254 @@
-"""The checkable statements of Tirronen & Kuparinen (2024). Their webs are not published, so ours stand in."""
+"""The statements of Tirronen & Kuparinen (2024).
+
+The paper has one fit of each data set. Another draw of the noise can reverse a comparison of single fits,
+so each is judged by its mean over several draws.
+"""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from ecosemble.papers.atn_recovery.study_files import DataSet, Fits
-from ecosemble.papers.claims import ERRORS_ALLOWED, Claim, judged, not_checkable
+from ecosemble.papers.atn_recovery.noise_draws import Estimate, mean_over_draws, ratio_of_means
+from ecosemble.papers.claims import UNEXPLAINED, Claim, bounded, in_our_set_up, judged, not_checkable
 
-_WITHIN = f"within {ERRORS_ALLOWED} errors of 0"
+# We read "similar" as within a quarter, and a marked fall as one of a tenth or more.
+_ALIKE, _UNIMPROVED = 1.25, 0.9
+_PARAMETER_COUNTS = {"TN1": (92, 36), "TN2": (96, 38), "TN3": (88, 34), "TN4": (246, 123)}
+_DRIFT = in_our_set_up(
+    "on the large web our CMA-ES stops short of the least loss, with means that have drifted along the "
+    "directions that the data leave free (atn_large_vi_optimum)"
+)
 
 
-def atn_claims(
-    data_sets: list[DataSet], fits: dict[str, Fits], scored: pd.DataFrame, coverage: pd.DataFrame
-) -> list[Claim]:
-    by_method = {str(method): rows.set_index("data_set") for method, rows in scored.groupby("method")}
-    small = [data for data in data_sets if data.bounds.hill[0] < data.bounds.hill[1]]
-    large = [data.name for data in data_sets if data.bounds.hill[0] == data.bounds.hill[1]]
-    claims = [
-        *_accuracy(by_method),
-        *_setting(data_sets, fits),
-        _narrow(coverage),
-        _rare_guilds(data_sets, fits),
-    ]
-    if small:
-        claims += [*_small_webs(by_method, [data.name for data in small]), *_spreads(small, fits)]
-    if large:
-        claims += _large_webs(by_method, large)
+class _Scores(NamedTuple):
+    """Tables with the same index, of data set and noise draw."""
+
+    initial: pd.DataFrame
+    vi: pd.DataFrame
+    ols: pd.DataFrame
+
+    def where(self, kept: pd.Series) -> "_Scores":
+        return _Scores(*(table[kept] for table in self))
+
+
+def atn_claims(scored: pd.DataFrame, webs: pd.DataFrame, coverage: pd.DataFrame) -> list[Claim]:
+    """From the scores of every fit, Table 1, and the table of coverage."""
+    vi, ols = (scored[scored.method == name].set_index(["data_set", "draw"]) for name in ("vi", "ols"))
+    initial = scored[scored.method == "initial"].set_index("data_set").loc[vi.index.get_level_values(0)]
+    every = _Scores(initial.set_axis(vi.index), vi, ols.loc[vi.index])
+    small, large = every.where(~vi.known_exponents), every.where(vi.known_exponents)
+    claims = [*_accuracy(every), _offspring(scored), _narrow(coverage), *_setting(webs, vi)]
+    if len(small.vi):
+        claims += _small_webs(small)
+    if len(large.vi):
+        claims += _large_webs(large, small)
     return claims
 
 
-def _mean_and_error(values: ArrayLike) -> tuple[float, float]:
-    series = pd.Series(np.ravel(values))
-    return float(series.mean()), float(series.sem())
+def _by_web(fits: pd.DataFrame, measure: str) -> dict[str, Estimate]:
+    return {str(web): mean_over_draws(rows[measure]) for web, rows in fits.groupby("web")}
 
 
-def _count(id: str, statement: str, published: str, holds_for: pd.Series, spare: int = 0) -> Claim:
-    return judged(
-        id,
-        statement,
-        published=published,
-        reproduced=f"{holds_for.sum()} of {len(holds_for)}",
-        error=None,
-        rule="true of every data set" + (f" but at most {spare}" if spare else ""),
-        holds=(~holds_for).sum() <= spare,
-    )
+def _over_initial(scores: _Scores, measure: str) -> dict[str, Estimate]:
+    fits = {"VI": scores.vi, "OLS": scores.ols}
+    return {name: ratio_of_means(fit[measure], scores.initial[measure]) for name, fit in fits.items()}
 
 
-def _no_difference(id: str, statement: str, differences: ArrayLike, what: str) -> Claim:
-    mean, error = _mean_and_error(differences)
-    if np.isnan(error):
-        return not_checkable(id, statement, published=0, reason="it needs two data sets", reproduced=mean)
-    holds = abs(mean) <= ERRORS_ALLOWED * error
-    return judged(
-        id, statement, published=0, reproduced=mean, error=error, rule=f"{what} is {_WITHIN}", holds=holds
-    )
+def _ratio(id: str, statement: str, published: str, ratio: Estimate, if_not: str = UNEXPLAINED) -> Claim:
+    """`published` is 'above 1' or 'below 1'."""
+    low, high = (1, float("inf")) if published == "above 1" else (-float("inf"), 1)
+    return bounded(id, statement, published=published, values={"": ratio}, low=low, high=high, if_not=if_not)
 
 
-def _accuracy(by_method: dict[str, pd.DataFrame]) -> Iterator[Claim]:
-    initial, vi, ols = (by_method[name] for name in ("initial", "vi", "ols"))
-    by_web = vi.groupby("web").b0_relative.mean()
-    yield judged(
+def _cause(fits: pd.DataFrame) -> str:
+    """The drift is blamed only where it was measured."""
+    return _DRIFT if fits.known_exponents.all() and (fits.excess_loss > 0).all() else UNEXPLAINED
+
+
+def _accuracy(scores: _Scores) -> Iterator[Claim]:
+    vi, ols = scores.vi, scores.ols
+    errors = _by_web(vi, "b0_relative")
+    yield bounded(
         "atn_b0_error",
-        f"VI's mean relative error of B0 (that of the prior mean is {initial.b0_relative.mean():.2f} here)",
+        "VI's mean relative error of B0 is no higher than the published range, for any web.",
         published="0.37 to 0.69",
-        reproduced=f"{by_web.min():.2f} to {by_web.max():.2f}",
-        error=None,
-        rule="the worst web is at or below the top of the published range across webs",
-        holds=by_web.max() <= 0.695,
+        values=errors,
+        high=0.695,
+        if_not=_cause(vi[vi.web == max(errors, key=lambda web: errors[web])]),
     )
     for window, published in (("training", 0.26), ("test", 0.27)):
-        worst = vi[f"{window}_relative"].max()
-        yield judged(
+        yield bounded(
             f"atn_{window}_error",
-            f"VI's mean relative error of biomass in the {window} window is at most this",
+            f"VI's mean relative error of biomass in the {window} window is at most this, for any web.",
             published=published,
-            reproduced=worst,
-            error=None,
-            rule="the worst data set is at or below it",
-            holds=worst <= published + 0.005,
+            values=_by_web(vi, f"{window}_relative"),
+            high=published + 0.005,
         )
-    better = (vi.test_relative < initial.test_relative) & (ols.test_relative < initial.test_relative)
-    statement = "VI and OLS predict the test dynamics better than the initial values do"
-    yield _count("atn_predictions_improve", statement, "on average", better, len(better) // 2)
-    statement = "VI and OLS estimate B0 about equally well"
-    yield _no_difference(
-        "atn_vi_like_ols", statement, vi.b0_relative - ols.b0_relative, "VI's error less OLS's"
+    yield bounded(
+        "atn_predictions_improve",
+        "VI and OLS predict the test dynamics better than the initial values: the ratio of absolute errors.",
+        published="below 1",
+        values=_over_initial(scores, "test_absolute"),
+        high=1,
+    )
+    yield bounded(
+        "atn_vi_like_ols",
+        "VI and OLS estimate B0 about equally well: VI's absolute error over that of OLS.",
+        published="about 1",
+        values={"": ratio_of_means(vi.b0_absolute, ols.b0_absolute)},
+        low=1 / _ALIKE,
+        high=_ALIKE,
+    )
+    yield bounded(
+        "atn_ols_misses_rare",
+        "OLS errs most for low abundances: the rank correlation of its relative error with biomass.",
+        published="below 0",
+        values={"": mean_over_draws(ols.error_by_biomass)},
+        high=0,
     )
 
 
-def _small_webs(by_method: dict[str, pd.DataFrame], names: list[str]) -> Iterator[Claim]:
-    initial, vi, ols = (by_method[name].loc[names] for name in ("initial", "vi", "ols"))
-    statement = "With ten guilds, {} lowers the absolute error of B0 below that of the initial values"
-    yield _count("atn_vi_improves", statement.format("VI"), "6 of 6", vi.b0_absolute < initial.b0_absolute)
-    yield _count(
-        "atn_ols_improves", statement.format("OLS"), "5 of 6", ols.b0_absolute < initial.b0_absolute, 1
-    )
-    statement = "VI does not cut the error of the Hill exponents by a tenth"
-    unimproved = vi.hill_absolute > 0.9 * initial.hill_absolute
-    yield _count("atn_exponents_unrecovered", statement, "most", unimproved, (len(names) - 1) // 2)
-
-
-def _large_webs(by_method: dict[str, pd.DataFrame], names: list[str]) -> Iterator[Claim]:
-    initial = by_method["initial"].loc[names]
-    for method in ("vi", "ols"):
-        fit = by_method[method].loc[names]
-        for kind, direction in (("relative", "below"), ("absolute", "above")):
-            ratio = fit[f"b0_{kind}"].mean() / initial[f"b0_{kind}"].mean()
-            yield judged(
-                f"atn_large_{method}_{kind}",
-                f"With 25 guilds, {method.upper()}'s {kind} error of B0 over that of the initial values",
-                published=f"{direction} 1",
-                reproduced=ratio,
-                error=None,
-                rule=f"the ratio is {direction} 1",
-                holds=(ratio < 1) == (direction == "below"),
-            )
-
-
-def _spreads(small: list[DataSet], fits: dict[str, Fits]) -> Iterator[Claim]:
-    rows = []
-    for data in small:
-        spread, links = fits[data.name]["vi"]["spread"], len(data.ecosystem.web.links)
-        rows.append((data.web_name, data.noise, spread[:links].mean(), spread[links : 2 * links].mean()))
-    spreads = pd.DataFrame(rows, columns=["web", "noise", "b0", "hill"])
-    by_noise = spreads.groupby("noise").b0.mean()
-    ratios = {
-        "atn_exponents_wider": (
-            "for the exponents over that for B0",
-            spreads.hill.mean() / spreads.b0.mean(),
-        ),
-        "atn_noise_widens": (
-            "for B0 at the most noise over that at the least",
-            by_noise.iloc[-1] / by_noise.iloc[0],
-        ),
+def _small_webs(scores: _Scores) -> Iterator[Claim]:
+    initial, vi, ols = scores
+    for method, fits, published in (("VI", vi, "all six"), ("OLS", ols, "five of six")):
+        lower = (fits.b0_absolute - initial.b0_absolute).groupby(level="data_set").mean() < 0
+        yield _ratio(
+            f"atn_{method.lower()}_improves",
+            f"With ten guilds, {method} lowers the absolute error of B0: its ratio to that of the initial "
+            f"values. It falls in {published} data sets of the paper, and {lower.sum()} of our {len(lower)}.",
+            "below 1",
+            ratio_of_means(fits.b0_absolute, initial.b0_absolute),
+        )
+    unrecovered = {
+        "exponents": ("the Hill exponents", vi.hill_absolute, initial.hill_absolute),
+        "noise": ("the noise's standard deviations", vi.noise_relative, vi.initial_noise_relative),
     }
-    for id, (what, ratio) in ratios.items():
-        statement = f"VI's mean σ {what}"
-        if id == "atn_noise_widens" and len(by_noise) == 1:
-            yield not_checkable(id, statement, published="above 1", reason="this run has one level of noise")
-        else:
-            rule = "the ratio is above 1"
-            yield judged(
-                id, statement, published="above 1", reproduced=ratio, error=None, rule=rule, holds=ratio > 1
-            )
+    for id, (what, fitted, at_first) in unrecovered.items():
+        yield bounded(
+            f"atn_{id}_unrecovered",
+            f"With ten guilds, VI does not recover {what}: their error over that of the initial values.",
+            published="about 1, or more",
+            values={"": ratio_of_means(fitted, at_first)},
+            low=_UNIMPROVED,
+        )
+    statement = "VI's mean σ for the exponents, over that for B0."
+    yield _ratio("atn_exponents_wider", statement, "above 1", ratio_of_means(vi.hill_spread, vi.b0_spread))
+    id, statement = "atn_noise_widens", "VI's mean σ for B0 at the most noise, over that at the least."
+    if vi.noise.nunique() == 1:
+        reason = in_our_set_up("this run has one level of noise")
+        yield not_checkable(id, statement, published="above 1", reason=reason)
+    else:
+        most, least = (vi.b0_spread[vi.noise == level] for level in (vi.noise.max(), vi.noise.min()))
+        yield _ratio(id, statement, "above 1", ratio_of_means(most, least))
+
+
+def _large_webs(scores: _Scores, small: _Scores) -> Iterator[Claim]:
+    vi, ols, cause = scores.vi, scores.ols, _cause(scores.vi)
+    statement = "With 25 guilds, the {} errors of B0 of VI and OLS, over that of the initial values."
+    yield bounded(
+        "atn_large_absolute",
+        statement.format("absolute"),
+        published="above 1",
+        values=_over_initial(scores, "b0_absolute"),
+        low=1,
+    )
+    yield bounded(
+        "atn_large_relative",
+        statement.format("relative"),
+        published="below 1",
+        values=_over_initial(scores, "b0_relative"),
+        high=1,
+        if_not=cause,
+    )
+    for kind, published in (("absolute", "above 1"), ("relative", "below 1")):
+        yield _ratio(
+            f"atn_large_vi_to_ols_{kind}",
+            f"With 25 guilds, VI's {kind} error of B0 over that of OLS.",
+            published,
+            ratio_of_means(vi[f"b0_{kind}"], ols[f"b0_{kind}"]),
+            cause if kind == "relative" else UNEXPLAINED,
+        )
+    if len(small.vi):
+        statement = "VI's mean σ for B0 with 25 guilds, over that with ten."
+        yield _ratio(
+            "atn_large_wider", statement, "above 1", ratio_of_means(vi.b0_spread, small.vi.b0_spread)
+        )
+    yield bounded(
+        "atn_large_vi_optimum",
+        "With 25 guilds, CMA-ES minimises VI's loss: its median, less that of a Gaussian at the nearest "
+        f"mode. The means are {vi.drift.mean():.2f} prior sds from the prior's centre, and the mode is "
+        f"{vi.mode_drift.mean():.2f}. Their relative errors of B0 are {vi.b0_relative.mean():.2f} and "
+        f"{vi.mode_b0_relative.mean():.2f}. The mode's loss is lower in {(vi.excess_loss > 0).sum()} of "
+        f"{len(vi)} fits.",
+        published="",
+        values={"": mean_over_draws(vi.excess_loss)},
+        high=0,
+        kind="ours",
+        if_not=in_our_set_up("the loss of one random draw is too noisy for CMA-ES to feel the prior's pull"),
+    )
 
 
 def _narrow(coverage: pd.DataFrame) -> Claim:
     vi = coverage[coverage.method == "vi"].iloc[0]
-    return judged(
+    return bounded(
         "atn_vi_too_narrow",
-        "VI underestimates uncertainty: the share of its 90% intervals that hold the true B0",
+        "VI underestimates uncertainty: the share of its 90% intervals that hold the true B0, on new webs.",
         published="below 0.9",
-        reproduced=vi.coverage,
-        error=vi.error,
-        rule=f"more than {ERRORS_ALLOWED} errors below 0.9",
-        holds=vi.coverage + ERRORS_ALLOWED * vi.error < 0.9,
+        values={"": (vi.coverage, vi.error)},
+        high=0.9,
     )
 
 
-def _rare_guilds(data_sets: list[DataSet], fits: dict[str, Fits]) -> Claim:
-    correlations = []
-    for data in data_sets:
-        truth = data.ecosystem.dynamics[0]
-        errors = np.abs(fits[data.name]["ols"]["prediction"][0] / truth - 1)
-        correlations.append(pd.Series(truth).rank().corr(pd.Series(errors).rank()))
-    mean, error = _mean_and_error(correlations)
-    id = "atn_ols_misses_rare"
-    statement = "OLS errs most for low abundances: the rank correlation of its relative error with biomass"
-    if not abs(mean) > ERRORS_ALLOWED * error:
-        reason = f"the mean over these data sets is {_WITHIN}"
-        known = None if np.isnan(error) else error
-        return not_checkable(id, statement, published="below 0", reason=reason, reproduced=mean, error=known)
-    return judged(
-        id,
-        statement,
-        published="below 0",
-        reproduced=mean,
-        error=error,
-        rule=f"the mean over data sets is more than {ERRORS_ALLOWED} errors below 0",
-        holds=mean < 0,
+def _offspring(scored: pd.DataFrame) -> Claim:
+    """Each data set has one fit for each number, so the error comes from the spread between the data sets."""
+    first = scored[(scored.draw == 0) & scored.offspring.notna()]
+    errors = first.pivot_table("b0_absolute", "data_set", "offspring").dropna()
+    fewest, most = errors.iloc[:, 0], errors.iloc[:, -1]
+    ratio = most.mean() / fewest.mean()
+    return bounded(
+        "atn_offspring",
+        "The number of offspring makes no considerable difference: the absolute error of B0 with the most, "
+        "over that with the fewest.",
+        published="about 1",
+        values={"": (ratio, (most - ratio * fewest).sem() / fewest.mean())},
+        low=1 / _ALIKE,
+        high=_ALIKE,
     )
 
 
-def _setting(data_sets: list[DataSet], fits: dict[str, Fits]) -> Iterator[Claim]:
-    differences = []
-    for data in data_sets:
-        links, own = len(data.ecosystem.web.links), fits[data.name]
-        errors = {
-            name: np.abs(fit["estimate"] - data.ecosystem.parameters)[:links] for name, fit in own.items()
-        }
-        changes = []
-        for method in ("vi", "ols"):
-            others = sorted(
-                (int(name[len(method) + 1 :]), name) for name in own if name.startswith(f"{method}_")
-            )
-            if others:
-                fewest = others[0][1] if len(others) > 1 else method
-                changes.append(errors[others[-1][1]] - errors[fewest])
-        # The links of one data set are not independent, so each data set counts once.
-        differences += [np.mean(changes)] if changes else []
-    statement = "The number of offspring makes no consistent difference to the error of B0"
-    yield _no_difference("atn_offspring", statement, differences, "the change from fewest to most")
-
-    webs = {data.web_name: data.ecosystem for data in data_sets}
-    bistable = sum(ecosystem.rejected["bistable"] for ecosystem in webs.values())
+def _setting(webs: pd.DataFrame, vi: pd.DataFrame) -> Iterator[Claim]:
     yield judged(
         "atn_no_bistability",
-        "Webs that pass the tests of persistence and oscillation are not bistable",
+        "Webs that pass the tests of persistence and oscillation are not bistable.",
         published="0 of 4",
-        reproduced=f"{bistable} of {bistable + len(webs)}",
+        reproduced=f"{webs.bistable.sum()} of {len(webs) + webs.bistable[webs.source == 'niche'].sum()}",
         error=None,
-        rule="none was rejected as bistable",
-        holds=bistable == 0,
+        rule="every web ends within 1% of one state from five starts",
+        holds=webs.bistable.sum() == 0,
     )
-    counts = {data.web_name: fits[data.name]["vi"]["searched"] for data in data_sets}
-    yield not_checkable(
+    counts = {web.web: (web.parameters_vi, web.parameters_ols) for web in webs.itertuples()}
+    yield judged(
         "atn_parameter_counts",
-        "VI's number of parameters for each web (Table 1)",
-        published="92 96 88 246",
-        reproduced=" ".join(map(str, counts.values())),
-        reason="it depends on the number of links, and the paper's webs are not published",
+        "The numbers of parameters of VI and OLS for each web (Table 1).",
+        published=", ".join("{} ({})".format(*pair) for pair in _PARAMETER_COUNTS.values()),
+        reproduced=", ".join("{} ({})".format(*pair) for pair in counts.values()),
+        error=None,
+        rule="they are equal",
+        holds=counts == _PARAMETER_COUNTS,
+        kind="input",
+        if_not=in_our_set_up("this run does not have the paper's four webs"),
     )
     yield not_checkable(
         "atn_local_optima",
-        "The fit has several local optima",
+        "The fit may have several local optima.",
         published="several",
-        reason="every published fit here starts from the paper's one initial point",
+        reason=in_our_set_up("as in the paper, every fit by CMA-ES starts from one initial point"),
     )
     yield not_checkable(
         "atn_time",
-        "The time that the longest VI fit takes",
+        "The time that the longest VI fit takes.",
         published="days (10 guilds) to weeks (25)",
-        reproduced=f"{max(fits[data.name]['vi']['seconds'] for data in data_sets):.0f} s",
-        reason="the program and the computer differ",
+        reproduced=f"{vi.seconds.max():.0f} s",
+        reason=in_our_set_up("our program and our computer are not the authors'"),
     )

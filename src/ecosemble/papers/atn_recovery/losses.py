@@ -144,5 +144,15 @@ class BayesByBackprop(Loss):
         misfit = self._count * (np.log(noise) + 0.5 * _LOG_TWO_PI) + 0.5 * squares / noise**2
         return log_ratio + misfit.sum(axis=1), outcomes
 
+    def noise_estimates(self, candidate: Floats) -> Floats:
+        """Each guild's noise sd at the start, and then as this candidate has it. For fitted noise."""
+        return np.array([self._noise, self._bounded(candidate[: len(self._low)])[len(self._unknown) :]])
+
+    def residuals(self, points: Floats) -> Floats:
+        """Of the guilds' means and then the prior, in sds. For known noise; NaN without a steady state."""
+        states, _ = self.simulator.steady_states(self.estimates(points), self._guess)
+        misfit = (states - self._mean) * np.sqrt(self._count) / self._noise
+        return np.hstack([misfit, points - self._prior_mean])
+
     def _bounded(self, points: Floats) -> Floats:
         return self._low + (self._high - self._low) * 0.5 * (1 + np.tanh(0.5 * points))

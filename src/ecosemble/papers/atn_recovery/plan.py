@@ -20,7 +20,7 @@ def data_sets(settings: Settings) -> dict[str, Settings]:
     }
     mentions = {
         "shown": [settings["shown"]],
-        "comparison.data_sets": settings["comparison"]["data_sets"],
+        "comparison.data_sets": settings["comparison"]["data_sets"] or [],
         "disturbed": settings["disturbed"],
     }
     for key, mentioned in mentions.items():
@@ -53,11 +53,18 @@ def effort(settings: Settings, name: str) -> Settings | None:
 
 def budgets(settings: Settings, name: str) -> dict[str, list[Settings]]:
     """What CMA-ES may spend on this data set, by method. The first of each is the main fit."""
-    others = settings["comparison"]["training"] if name in settings["comparison"]["data_sets"] else []
+    listed = settings["comparison"]["data_sets"]
+    compared = name in listed if listed else not is_large(settings, name)
+    others = settings["comparison"]["training"] if compared else []
     return {
         method: [settings["training"] | ({"calls": calls} if is_large(settings, name) else {}), *others]
         for method, calls in settings["large"]["calls"].items()
     }
+
+
+def noise_draws(settings: Settings, name: str) -> int:
+    """How many draws of the noise the published methods are fitted to. The first is the data set's own."""
+    return (settings["large"] if is_large(settings, name) else settings)["noise_draws"]
 
 
 def replicate_batches(settings: Settings) -> list[str]:

@@ -16,6 +16,7 @@ from ecosemble.numerics.kernels import Floats
 from ecosemble.numerics.streams import generator
 from ecosemble.papers.atn_recovery.evolution import train
 from ecosemble.papers.atn_recovery.losses import BayesByBackprop, LeastSquares, Loss, initial_parameters
+from ecosemble.papers.atn_recovery.mode import beside_the_mode
 from ecosemble.papers.atn_recovery.synthetic import ALL_TIMES, HALVING, paper_dynamics
 
 # Every fit has `estimate` and `interval` (of the parameters) and `prediction` (at ALL_TIMES).
@@ -41,7 +42,8 @@ def variational(
     web: FoodWeb, data: Observations, bounds: Bounds, budget: dict[str, int], seed: int, draws: int
 ) -> Fit:
     """As in the paper, the noise is fitted when the Hill exponents are."""
-    loss, rng = BayesByBackprop(web, data, bounds, bounds.hill[0] < bounds.hill[1]), generator(seed, "vi")
+    fit_noise = bounds.hill[0] < bounds.hill[1]
+    loss, rng = BayesByBackprop(web, data, bounds, fit_noise), generator(seed, "vi")
     fit, best, _ = _trained(loss, budget, rng)
     parameters, noise, _ = loss.draws(np.tile(best, (draws, 1)), rng)
     states, outcomes = loss.simulator.steady_states(parameters, fit["prediction"][0])
@@ -50,6 +52,10 @@ def variational(
         parameters[steady], states[steady], ALL_TIMES[0], ALL_TIMES, [HALVING]
     )
     paths[~steady] = paper_dynamics(loss.simulator, parameters[~steady])
+    if fit_noise:
+        fit["noise_sds"] = loss.noise_estimates(best)
+    else:
+        fit |= beside_the_mode(loss, best, generator(seed, "mode"))
     spread = np.logaddexp(0, np.split(best, 2)[1])
     return fit | _bands(parameters, noise, paths, rng) | {"spread": spread, "unsteady_draws": (~steady).sum()}
 

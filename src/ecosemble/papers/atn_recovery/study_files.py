@@ -22,6 +22,7 @@ class DataSet:
     ecosystem: Ecosystem
     training: Observations
     test: Observations
+    source: str = "niche"  # or "paper", for one of its own webs
 
 
 def write_data_set(data: DataSet, path: PathLike) -> None:
@@ -34,7 +35,7 @@ def write_data_set(data: DataSet, path: PathLike) -> None:
         "training": data.training.biomass,
         "test": data.test.biomass,
     }
-    labels = {"name": data.name, "web": data.web_name, "noise": data.noise}
+    labels = {"name": data.name, "web": data.web_name, "noise": data.noise, "source": data.source}
     write_result(
         path, "atn_synthetic", arrays, labels | {"bounds": vars(data.bounds), "rejected": ecosystem.rejected}
     )
@@ -51,6 +52,7 @@ def read_data_set(path: PathLike) -> DataSet:
         Ecosystem(web, stored["parameters"], stored["dynamics"], labels["rejected"]),
         Observations(TRAINING_TIMES, stored["training"]),
         Observations(TEST_TIMES, stored["test"]),
+        labels.get("source", "niche"),
     )
 
 
@@ -59,7 +61,10 @@ def write_fits(data_set: str, fits: Fits, path: PathLike) -> None:
 
 
 def read_fits(paths: list[PathLike]) -> dict[str, Fits]:
-    """By data set, then by fit: initial, vi, ols, smc, smc_disturbed, and vi_50 or the like."""
+    """By data set, then by fit: initial, vi, ols, smc and smc_disturbed.
+
+    vi_50 has 50 offspring, and vi.1 is fitted to the noise draw after the data set's own. So for ols.
+    """
     found: dict[str, Fits] = {}
     for path in paths:
         stored = read_result(path, "atn_fits")

@@ -1,14 +1,12 @@
 """The errors of each method: Figures 1 and 2, the comparison of offspring, and coverage."""
 
-import string
-
-import numpy as np
 import pandas as pd
+import seaborn as sns
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ecosemble.figures.style import BLACK, GREY, add_footer, new_figure, panel_grid
-from ecosemble.papers.atn_recovery.figures.methods import COLOURS, NAMES, SYNTHETIC, Drawn, data_set_label
+from ecosemble.papers.atn_recovery.figures.methods import COLOURS, NAMES, NEW_WEBS, Drawn, data_set_label
 
 _LABELS = {
     "b0_absolute": "Mean absolute error of B0",
@@ -20,42 +18,31 @@ _LABELS = {
 }
 
 
-def errors_figure(table: pd.DataFrame, measures: list[str], scale: str = "linear") -> Drawn:
-    """A row of panels for each method, a column for each measure, and a bar for each data set."""
-    figure = new_figure(8.0, 8.0)
-    grid = figure.subplots(len(NAMES), len(measures), sharex=True, sharey="col")
-    error = "Error (log scale)" if scale == "log" else "Error"
-    webs, noises = list(table.web.unique()), sorted(table.noise.unique())
-    shades, width = dict(zip(noises, np.linspace(1, 0.45, len(noises)), strict=True)), 0.7 / len(noises)
-    for letter, ((row, column), axes) in zip(string.ascii_lowercase, np.ndenumerate(grid), strict=False):
-        method, measure = list(NAMES)[row], measures[column]
-        for fit in table[table.method == method].itertuples():
-            place = webs.index(fit.web) + width * (noises.index(fit.noise) - (len(noises) - 1) / 2)
-            axes.bar(
-                place, getattr(fit, measure), 0.92 * width, color=COLOURS[method], alpha=shades[fit.noise]
-            )
-        axes.set(yscale=scale, ylabel=error, xticks=range(len(webs)), xticklabels=webs, axisbelow=True)
-        heading = f"{_LABELS[measure]}\n" if row == 0 else ""
-        axes.set_title(f"{heading}({letter}) {NAMES[method]}", loc="left")
-        for web in set(webs) - set(table.web[table.method == method]):
-            axes.text(
-                webs.index(web), 0.05, "not run", transform=axes.get_xaxis_transform(), ha="center", size=8
-            )
-        axes.set_xlim(-0.5, len(webs) - 0.5)
+def errors_figure(scored: pd.DataFrame, measures: list[str], origin: str, scale: str = "linear") -> Drawn:
+    """A panel for each measure, a bar for each data set and method, and a dot for each draw of the noise."""
+    table = scored[scored.method.isin(NAMES)][["data_set", "method", "draw", *measures]]
+    shown = table.assign(data_set=table.data_set.str.replace("_cv", "\nCV "))
+    figure = new_figure(8.0, 2.6 * len(measures) + 0.4)
+    for letter, measure, axes in zip("ab", measures, figure.subplots(len(measures)), strict=True):
+        both = {"x": "data_set", "y": measure, "hue": "method", "hue_order": list(NAMES), "legend": False}
+        sns.barplot(shown, palette=COLOURS, saturation=1, errorbar=None, ax=axes, **both)
+        dots = {"palette": dict.fromkeys(NAMES, "white"), "edgecolor": BLACK, "linewidth": 0.6, "size": 3}
+        sns.stripplot(
+            shown[shown.method.isin(["vi", "ols"])], dodge=True, jitter=False, ax=axes, **dots, **both
+        )
+        axes.set(yscale=scale, xlabel="", ylabel="Error (log scale)" if scale == "log" else "Error")
+        axes.set_title(f"({letter}) {_LABELS[measure]}", loc="left")
+        axes.set_ylim(table[measure].min() / 3 if scale == "log" else 0)
         axes.grid(axis="y", color="#E5E5E5")
-    if scale == "log":
-        for axes, measure in zip(grid[0], measures, strict=True):
-            axes.set_ylim(table[measure].min() / 3, table[measure].max() * 1.3)
-    figure.supxlabel("Trophic network")
-    legend = [
-        Patch(color=BLACK, alpha=0.7 * shade, lw=0, label=f"Noise CV {noise:g}")
-        for noise, shade in shades.items()
-    ]
-    add_footer(figure, SYNTHETIC, legend)
-    return figure, table[["web", "noise", "method", *measures]]
+        axes.set_axisbelow(True)
+    figure.supxlabel("Trophic network, and the noise's coefficient of variation")
+    legend = [Patch(color=COLOURS[method], label=name) for method, name in NAMES.items()]
+    note = "Dots are fits to separate draws of the noise, and bars their means. A missing bar was not run."
+    add_footer(figure, f"{note}\n{origin}", legend, 4)
+    return figure, table
 
 
-def offspring_figure(table: pd.DataFrame) -> Drawn:
+def offspring_figure(table: pd.DataFrame, origin: str) -> Drawn:
     measures = ["b0_relative", "test_relative", "seconds"]
     figure, panels = panel_grid(len(measures), len(measures), (2.8, 2.0))
     markers = dict(zip(table.data_set.unique(), "os^vDPX*" * len(table), strict=False))
@@ -70,7 +57,7 @@ def offspring_figure(table: pd.DataFrame) -> Drawn:
     legend += [
         Line2D([], [], color=GREY, marker=m, ls="", label=data_set_label(n)) for n, m in markers.items()
     ]
-    add_footer(figure, SYNTHETIC, legend, 4)
+    add_footer(figure, origin, legend, 4)
     return figure, table[["data_set", "method", "offspring", *measures]]
 
 
@@ -86,5 +73,5 @@ def coverage_figure(table: pd.DataFrame) -> Drawn:
     wide.set(xlabel="Mean width of the intervals")
     held.invert_yaxis()
     counted = f"{table.replicates.iloc[0]} replicate webs with {table.links.iloc[0]} links in all"
-    add_footer(figure, f"{counted}. Lines are standard errors, and the dashed line is 90%.\n{SYNTHETIC}")
+    add_footer(figure, f"{counted}. Lines are standard errors, and the dashed line is 90%.\n{NEW_WEBS}")
     return figure, table

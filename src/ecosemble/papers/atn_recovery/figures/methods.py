@@ -1,15 +1,30 @@
 """How the methods are named and coloured."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 from matplotlib.figure import Figure
 
 from ecosemble.figures.style import BLUE, GREEN, GREY, VERMILION
+from ecosemble.papers.atn_recovery.study_files import DataSet
 
 Drawn = tuple[Figure, pd.DataFrame]
 
 NAMES = {"initial": "Initial values", "vi": "VI", "ols": "OLS", "smc": "Calibrated posterior"}
 COLOURS = {"initial": GREY, "vi": BLUE, "ols": VERMILION, "smc": GREEN}
-SYNTHETIC = "Synthetic webs and data, drawn by the paper's recipe. They are not the paper's own webs."
+NEW_WEBS = "Synthetic webs and data, drawn by the paper's recipe. They are not the paper's own webs."
+_PAPER_WEBS = (
+    "Synthetic data on the paper's webs, regenerated from the seeds of its program. The noise is ours."
+)
+
+
+def origin_note(data_sets: Iterable[DataSet]) -> str:
+    """For the foot of a figure of these data sets."""
+    sources = {data.web_name: data.source for data in data_sets}
+    new = [name for name, source in sources.items() if source != "paper"]
+    if len(new) == len(sources):
+        return NEW_WEBS
+    return _PAPER_WEBS + (f" These webs are new, and not the paper's: {', '.join(new)}." if new else "")
 
 
 def data_set_label(name: str) -> str:

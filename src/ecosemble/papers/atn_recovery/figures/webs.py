@@ -1,4 +1,4 @@
-"""The drawn food webs."""
+"""The food webs."""
 
 from typing import Any
 
@@ -9,11 +9,11 @@ from matplotlib.lines import Line2D
 
 from ecosemble.figures.style import BLACK, GREY, ORANGE, SKY, add_footer, new_figure
 from ecosemble.network.food_web import FoodWeb
-from ecosemble.papers.atn_recovery.figures.methods import SYNTHETIC, Drawn
+from ecosemble.papers.atn_recovery.figures.methods import Drawn
 from ecosemble.papers.atn_recovery.plan import LARGE
 
 
-def webs_figure(webs: dict[str, FoodWeb]) -> Drawn:
+def webs_figure(webs: dict[str, FoodWeb], origin: str) -> Drawn:
     """Small webs share a row, three abreast, and each large one has its own."""
     small = [name for name, web in webs.items() if web.size <= LARGE]
     rows: list[Any] = [[*small[first : first + 3], ".", "."][:3] for first in range(0, len(small), 3)]
@@ -28,7 +28,7 @@ def webs_figure(webs: dict[str, FoodWeb]) -> Drawn:
         Line2D([], [], marker="o", ls="", markersize=9, mfc=face, mec=edge, label=kind)
         for kind, (face, edge) in kinds.items()
     ]
-    add_footer(figure, f"Arrows point from resource to consumer. {SYNTHETIC}", legend)
+    add_footer(figure, f"Arrows point from resource to consumer. {origin}", legend)
     links = [(name, *(web.guilds[i] for i in link)) for name, web in webs.items() for link in web.links]
     return figure, pd.DataFrame(links, columns=["web", "consumer", "resource"])
 
