@@ -1,8 +1,8 @@
 """Reading a food web from a table with a row for each feeding link."""
 
 from ecosemble.errors import InputError
-from ecosemble.io.atomic import PathLike
-from ecosemble.io.table import name_key, read_table
+from ecosemble.io.frames import TableLike, table_from
+from ecosemble.io.table import name_key
 from ecosemble.network.food_web import FoodWeb
 from ecosemble.network.formats.columns import feeding_columns
 from ecosemble.progress import log
@@ -10,9 +10,9 @@ from ecosemble.progress import log
 MAX_GUILDS = 60
 
 
-def read_food_web(path: PathLike) -> FoodWeb:
+def read_food_web(source: TableLike) -> FoodWeb:
     """Read the columns `consumer` and `resource`, under any of their usual names. Producers eat nothing."""
-    table = read_table(path)
+    table = table_from(source, "links")
     found = feeding_columns(table)
     if any(len(columns) != 1 for columns in found):
         raise table.error(
@@ -23,7 +23,7 @@ def read_food_web(path: PathLike) -> FoodWeb:
     unused = [heading for column, heading in enumerate(table.header) if heading and column not in pair]
     if unused:
         log.warning(
-            f"{path}: every row is read as a link, and these columns are not used: {', '.join(unused)}."
+            f"{table.path}: every row is read as a link, and these columns are not used: {', '.join(unused)}."
         )
     guilds: dict[str, str] = {}
     for row, cells in enumerate(table.rows):
@@ -42,4 +42,4 @@ def read_food_web(path: PathLike) -> FoodWeb:
     try:
         return FoodWeb(list(guilds.values()), links)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{table.path}: {error}") from None

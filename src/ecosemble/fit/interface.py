@@ -10,7 +10,7 @@ import pandas as pd
 
 from ecosemble.errors import InputError, SamplingError, suggestion
 from ecosemble.fit.bounds import Bounds, Range
-from ecosemble.fit.link_frames import food_web_from
+from ecosemble.fit.feeding_links import read_food_web
 from ecosemble.fit.own_data import STARTS, Assumptions, disturbance_option, fit_own_data
 from ecosemble.fit.posterior import Effort
 from ecosemble.fit.reading import read_biomass
@@ -89,7 +89,7 @@ def fit_food_web(
     (100,)
     """
     with kept_warnings() as table_warnings:
-        web = food_web_from(links)
+        web = read_food_web(links)
         data = read_biomass(biomass, web)
     bounds = Bounds(
         _range(half_saturation, "half_saturation"), _range(hill, "hill"), _range(capacity, "capacity")
