@@ -61,7 +61,7 @@ rule write_own_page:
         page=report(f"{OWN_RESULTS}/{{name}}/study.html", category="Your studies", labels={"study": "{name}"}),
         tables=expand(
             f"{OWN_RESULTS}/{{{{name}}}}/{{table}}.csv",
-            table=["outcomes", "rankings", "forecasts", "links", "diagnostics"],
+            table=["outcomes", "rankings", "forecasts", "choices", "links", "diagnostics"],
         ),
         figures=directory(f"{OWN_RESULTS}/{{name}}/figures"),
     log:

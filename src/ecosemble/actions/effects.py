@@ -7,18 +7,16 @@ import pandas as pd
 
 from ecosemble.actions.changes import directions
 from ecosemble.actions.simulate import simulate
-from ecosemble.dynamics.integration import EXPLODED, FAILED, OK
 from ecosemble.dynamics.schedule import Schedule
-from ecosemble.events.action import Action
-from ecosemble.numerics.kernels import Floats, Ints
+from ecosemble.numerics.kernels import Bools, Floats, Ints
 from ecosemble.sampling.diagnostics import mean_with_error
 from ecosemble.sampling.ensemble import Ensemble
 
 TIMES = 51
 
 _LEVELS = {"low": 0.025, "quartile_1": 0.25, "median": 0.5, "quartile_3": 0.75, "high": 0.975}
-# Forecast bands are drawn from at most this many members, and this many numbers.
-_MOST_IN_BANDS, _MOST_NUMBERS = 10_000, 2 * 10**7
+# The members from which forecast bands are drawn, and the numbers that all their paths may take.
+_FEWEST_IN_BANDS, _MOST_IN_BANDS, _MOST_NUMBERS = 200, 10_000, 4 * 10**7
 
 
 class Futures(NamedTuple):
@@ -27,10 +25,17 @@ class Futures(NamedTuple):
     status: Ints
 
 
-def futures(ensemble: Ensemble, schedule: Schedule, times: Floats, threads: int | None) -> Futures:
+def stride_for(ensemble: Ensemble, futures_held: int) -> int:
+    """How the members are thinned for the bands, so that this many futures fit in memory together."""
+    room = _MOST_NUMBERS // (futures_held * TIMES * ensemble.network.size)
+    return -(-len(ensemble) // min(max(room, _FEWEST_IN_BANDS), _MOST_IN_BANDS))
+
+
+def futures(
+    ensemble: Ensemble, schedule: Schedule, times: Floats, stride: int, threads: int | None
+) -> Futures:
     """From today's populations."""
     today = ensemble.extra["today"]
-    stride = -(-len(today) // min(_MOST_IN_BANDS, _MOST_NUMBERS // (len(times) * today.shape[1])))
     pieces = [
         Futures(paths[:, -1].copy(), paths[-part.start % stride :: stride].copy(), status)
         for part, paths, status in simulate(ensemble.members(), today, times, schedule, threads)
@@ -38,18 +43,11 @@ def futures(ensemble: Ensemble, schedule: Schedule, times: Floats, threads: int 
     return Futures(*map(np.concatenate, zip(*pieces, strict=True)))
 
 
-def outcome_table(
-    action: Action, species: np.ndarray, shown: np.ndarray, ratios: Floats, replicate: Ints, status: Ints
-) -> pd.DataFrame:
+def outcome_table(roles: dict[str, str], ratios: Floats, gone: Bools, replicate: Ints) -> pd.DataFrame:
+    """`ratios` and `gone` are members × the species of `roles`."""
     rows = []
-    for i, ratio in zip(np.flatnonzero(shown), ratios.T, strict=True):
-        roles = {
-            "eradicated": action.removed,
-            "held": action.held,
-            "introduced": action.introduced,
-            "acted on": action.managed,
-        }
-        row = {"species": species[i], "role": next((role for role, has in roles.items() if has[i]), "")}
+    for (name, role), ratio, lost in zip(roles.items(), ratios.T, gone.T, strict=True):
+        row: dict[str, str | float] = {"species": name, "role": role}
         falls, stays, rises = directions(ratio)
         events = {"decline": falls, "halving": ratio <= 0.5, "rise": rises, "no_change": stays}
         for name, happened in events.items():
@@ -59,10 +57,9 @@ def outcome_table(
             np.quantile(ratio - 1, (0.025, 0.975)) if len(ratio) else (np.nan,) * 2
         )
         row["median_decline"], row["median_decline_error"] = _median(1 - ratio[falls], replicate[falls])
+        row["chance_of_extinction"], row["chance_of_extinction_error"] = _chance(lost, replicate)
         rows.append(row)
-    counts = np.bincount(status, minlength=3)
-    table = pd.DataFrame(rows).assign(compared=counts[OK], exploded=counts[EXPLODED], failed=counts[FAILED])
-    return labelled(table, action=action.name)
+    return pd.DataFrame(rows)
 
 
 def _chance(happened: np.ndarray, replicate: Ints) -> tuple[float, float]:

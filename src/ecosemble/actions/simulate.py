@@ -7,17 +7,18 @@ import numpy as np
 
 from ecosemble.dynamics.integration import Integrator, new_integrator
 from ecosemble.dynamics.member import Member, load, new_member
+from ecosemble.dynamics.press import PressWork, press_response, press_work
 from ecosemble.dynamics.schedule import EXPLOSION, TOLERANCE, Schedule, follow
 from ecosemble.events.action import schedule_of
 from ecosemble.events.kind import Step
 from ecosemble.numerics.kernels import Floats, Ints, lean_kernel
-from ecosemble.numerics.threads import chunks, each_in_threads
+from ecosemble.numerics.threads import chunks, each_in_threads, in_threads
 from ecosemble.progress import progress_bar
 from ecosemble.sampling.ensemble import Members
 
 MAX_STEPS = 100_000  # between two events
 
-_MEMBERS_PER_CHUNK = 128
+_MEMBERS_PER_CHUNK, _NUMBERS_PER_CHUNK = 128, 2**16
 
 
 class Paths(NamedTuple):
@@ -69,9 +70,13 @@ def simulate(
         return paths
 
     with progress_bar("Forecast", count, "models") as bar:
-        for paths in each_in_threads(work, chunks(count, _MEMBERS_PER_CHUNK), threads):
+        for paths in each_in_threads(work, chunks(count, _chunk_length(members)), threads):
             yield paths
             bar.update(len(paths.status))
+
+
+def _chunk_length(members: Members) -> int:
+    return min(max(_NUMBERS_PER_CHUNK // members.parameters.shape[1], 1), _MEMBERS_PER_CHUNK)
 
 
 @lean_kernel
@@ -89,3 +94,32 @@ def _follow_each(
     for i in range(len(parameters)):
         load(member, parameters[i])
         status[i] = follow(member, schedule, integrator, initial[i], times, state, out[i])
+
+
+def press_responses(
+    members: Members, equilibrium: Floats, mortality: Floats, threads: int | None = None
+) -> Floats:
+    """The change of each log equilibrium, to first order: members × species. NaN where there is none."""
+    network, out = members.network, np.empty(equilibrium.shape)
+    new_member(network, members.model)
+
+    def work(part: slice) -> None:
+        parameters, start = (
+            np.ascontiguousarray(members.parameters[part]),
+            np.array(equilibrium[part], order="C"),
+        )
+        member = new_member(network, members.model)
+        _press_each(member, press_work(network.size), parameters, start, mortality, out[part])
+
+    in_threads(work, chunks(len(out), _chunk_length(members)), threads)
+    return out
+
+
+@lean_kernel
+def _press_each(
+    member: Member, work: PressWork, parameters: Floats, equilibrium: Floats, mortality: Floats, out: Floats
+) -> None:
+    for i in range(len(parameters)):
+        load(member, parameters[i])
+        if not press_response(member, work, equilibrium[i], mortality, out[i]):
+            out[i, :] = np.nan

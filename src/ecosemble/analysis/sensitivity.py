@@ -6,9 +6,11 @@ strength of 0. A jackknife over blocks of neighbouring members removes its bias 
 """
 
 from collections.abc import Sequence
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csc_array
 
 from ecosemble.network.network import Network
 from ecosemble.numerics.kernels import Floats
@@ -17,7 +19,7 @@ MOST_RANKED = 10
 
 _BINS = 12
 _BLOCKS = 20
-# With fewer errors than this, some of a hundred idle links would be listed by chance.
+# With fewer errors than this, some of a hundred idle links would be listed by chance. More links need more.
 _ERRORS_ABOVE_ZERO = 2.5
 _COLUMNS = ["species", "rank", "from", "to", "share", "share_error", "decline_if_weak", "decline_if_strong"]
 
@@ -39,10 +41,13 @@ def rank_links(network: Network, links: Floats, ratios: Floats, species: Sequenc
         weak, strong = (
             group.T @ (ratios < 1).astype(float) / group.sum(axis=0).clip(1)[:, None] for group in groups
         )
+        is_clear = shares > errors * max(_ERRORS_ABOVE_ZERO, -NormalDist().inv_cdf(0.5 / links.shape[1]))
+        pairs = network.link_index
         for s, name in enumerate(species):
-            clear = [k for k in np.argsort(-shares[:, s]) if shares[k, s] > _ERRORS_ABOVE_ZERO * errors[k, s]]
+            order = np.argsort(-shares[:, s])
+            clear = order[is_clear[order, s]]
             for rank, k in enumerate(clear[:MOST_RANKED], 1):
-                to, source = (network.species[i] for i in network.link_index[k])
+                to, source = (network.species[i] for i in pairs[k])
                 rows.append((name, rank, source, to, shares[k, s], errors[k, s], weak[k, s], strong[k, s]))
     types = dict(zip(_COLUMNS, [str, int, str, str] + [float] * 4, strict=True))
     return pd.DataFrame(rows, columns=_COLUMNS).astype(types)
@@ -54,12 +59,13 @@ def shares_of_variance(inputs: Floats, outputs: Floats) -> tuple[Floats, Floats]
     blocks, centred = np.arange(count) * _BLOCKS // count, (outputs - outputs.mean(axis=0)).T.copy()
     squares = _all_and_all_but_one(np.stack([np.bincount(blocks, column**2) for column in centred], axis=-1))
     shares, errors = np.zeros((2, inputs.shape[1], outputs.shape[1]))
-    for k, values in enumerate(inputs.T):
+    by_member, ones, starts = centred.T.copy(), np.ones(count), np.arange(count + 1)
+    all_edges = np.quantile(inputs, np.arange(1, _BINS) / _BINS, axis=0)
+    for k, (values, edges) in enumerate(zip(inputs.T, all_edges.T, strict=True)):
         # The first bin holds the members without the link, however few.
-        edges = np.quantile(values, np.arange(1, _BINS) / _BINS)
         cell = blocks * (_BINS + 1) + (1 + np.searchsorted(edges, values)) * (values != 0)
         counts = _all_and_all_but_one(np.bincount(cell, minlength=cells).reshape(_BLOCKS, -1, 1))
-        sums = np.stack([np.bincount(cell, column, cells) for column in centred], axis=-1)
+        sums = csc_array((ones, cell, starts), (cells, count)) @ by_member
         sums = _all_and_all_but_one(sums.reshape(_BLOCKS, _BINS + 1, -1))
         of_mean = sums.sum(axis=1) ** 2 / counts.sum(axis=1)
         between, total = (sums**2 / counts.clip(1)).sum(axis=1) - of_mean, squares - of_mean

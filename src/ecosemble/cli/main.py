@@ -17,6 +17,7 @@ from ecosemble.progress import log, show_log
 COMMANDS = {
     "run": "Run the pipeline in this folder. It takes Snakemake's arguments.",
     "redraw": "Redraw every figure and the report from an archive of results, without sampling.",
+    "new": "Write a commented study of a network, which runs as it is.",
     "study": "Compare management actions in your own food web, from one YAML file.",
     "combine": "Combine observations and several simulators into one forecast.",
     "check": "Read a network back in plain words, and draw it.",

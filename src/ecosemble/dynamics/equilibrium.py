@@ -75,7 +75,8 @@ def _load_block(wiring: Wiring, group: int, parameters: Floats, work: Equilibriu
         block[i, i] = -shift
     for k in range(wiring.group_starts[group], wiring.group_starts[group + 1]):
         link = wiring.group_links[k, 0]
-        entry = parameters[work.abundance.size + link] * work.abundance[wiring.link_index[link, 0]]
+        # A·diag(n*) has the eigenvalues of diag(n*)·A, and does not depend on any species' unit.
+        entry = parameters[work.abundance.size + link] * work.abundance[wiring.link_index[link, 1]]
         block[wiring.group_links[k, 1], wiring.group_links[k, 2]] += entry
     return size
 

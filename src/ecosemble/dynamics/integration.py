@@ -28,6 +28,8 @@ OK, EXPLODED, FAILED = 0, 1, 2
 # The explicit method is stable while the step times the fastest rate is below about 3.3.
 _NEAR_STABILITY_LIMIT = 2.0
 _STEPS_BEFORE_SWITCH = 10
+# A stiff step factorises a matrix. In a large web that pays only if many explicit steps are still to come.
+_SMALL_WEB, _STEPS_PER_SPECIES = 24, 30
 
 
 class Clock(NamedTuple):
@@ -88,7 +90,9 @@ def advance(model: Model, integrator: Integrator, clock: Clock, end: float) -> C
             break
         step *= max(growth, 0.2)
         largest_growth = 1.0
-    doubts = doubts + 1 if (stiffness > _NEAR_STABILITY_LIMIT) != stiff else max(doubts - 1, 0)
+    worthwhile = stiff or end - clock.time > step * _STEPS_PER_SPECIES * (work.change.size - _SMALL_WEB)
+    wants_stiff = stiffness > _NEAR_STABILITY_LIMIT and worthwhile
+    doubts = doubts + 1 if wants_stiff != stiff else max(doubts - 1, 0)
     if doubts >= _STEPS_BEFORE_SWITCH:
         stiff, doubts = not stiff, 0
     status = OK

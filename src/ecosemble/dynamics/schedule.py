@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecosemble.dynamics.integration import FAILED, OK, Clock, Integrator, advance, start
+from ecosemble.dynamics.integration import EXPLODED, FAILED, OK, Clock, Integrator, advance, start
 from ecosemble.dynamics.member import Member
 from ecosemble.dynamics.steps import StepWork, log_abundance_within
 from ecosemble.numerics.kernels import Floats, inner_kernel
@@ -29,6 +29,7 @@ class Schedule(NamedTuple):
     shares: Floats  # until the next moment they are held at this share of their start; NaN if they are free
     mortality: Floats  # is taken from the per-capita rates until the next moment
     gone_below: Floats  # one row: a population that falls below this is extinct
+    own_units: bool = False  # each species has its own, so it explodes at a multiple of its own start
 
 
 @inner_kernel
@@ -63,12 +64,10 @@ def follow(
         stop = row
         while stop < times.size and (last or times[stop] < end):
             stop += 1
-        ceiling = min(EXPLOSION * largest, 1e300)
+        ceiling = 1e300 if schedule.own_units else min(EXPLOSION * largest, 1e300)
         scaled = Integrator(integrator.work, integrator.tolerance, ceiling, integrator.max_steps)
         began = origin + schedule.at[moment]
-        status = _spell(
-            member, scaled, schedule.gone_below, began, end, times[row:stop], state, out[row:stop]
-        )
+        status = _spell(member, scaled, schedule, initial, began, end, times[row:stop], state, out[row:stop])
         if last or status != OK:
             return status
         row = stop
@@ -79,7 +78,8 @@ def follow(
 def _spell(
     member: Member,
     integrator: Integrator,
-    gone_below: Floats,
+    schedule: Schedule,
+    initial: Floats,
     time: float,
     end: float,
     times: Floats,
@@ -87,7 +87,7 @@ def _spell(
     out: Floats,
 ) -> int:
     """Carry `state` from one moment to the next, starting afresh after each extinction."""
-    work, row, lost = integrator.work, 0, -1
+    work, gone_below, row, lost = integrator.work, schedule.gone_below, 0, -1
     while True:
         for i in range(state.size):
             if i == lost or state[i] < gone_below[i]:
@@ -102,12 +102,25 @@ def _spell(
             clock = advance(member, integrator, clock, end)
             if clock.status != OK:
                 return clock.status
+            if schedule.own_units and _outgrown(work.abundance, schedule, initial):
+                return EXPLODED
             lost, share = _first_extinction(work, gone_below)
             time = clock.time - (1.0 - share) * clock.last_step
             while row < times.size and times[row] < time:
                 _read(work, _share_of_step(clock, times[row]), out[row])
                 row += 1
         _read(work, share, state)
+
+
+@inner_kernel
+def _outgrown(abundance: Floats, schedule: Schedule, initial: Floats) -> bool:
+    for i in range(initial.size):
+        unit = initial[i]
+        for moment in range(schedule.at.size if unit == 0.0 else 0):
+            unit += schedule.released[moment, i]
+        if abundance[i] > EXPLOSION * unit:
+            return True
+    return False
 
 
 @inner_kernel

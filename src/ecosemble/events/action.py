@@ -32,7 +32,34 @@ class Action:
 
     @property
     def introduced(self) -> Bools:
-        return np.any([step.released > 0 for step in self.steps], axis=0)
+        """Released before anything else is done to them. One that is removed and put back is no newcomer."""
+        return self._first([step.released > 0 for step in self.steps]) < self._first(
+            [step.managed & (step.released == 0) for step in self.steps]
+        )
+
+    @property
+    def small_press(self) -> bool:
+        """Whether it is only presses with a direction, from today and for good."""
+        return all(
+            step.at == 0 and step.until == np.inf and (step.managed == (step.pressed != 0)).all()
+            for step in self.steps
+        ) and not any(step.sudden for step in self.steps)
+
+    def _first(self, marks: list[Bools]) -> Floats:
+        return np.where(marks, [[step.at] for step in self.steps], np.inf).min(axis=0)
+
+    def roles(self, horizon: float) -> list[str]:
+        """What the action itself makes of each species at the horizon."""
+        schedule = schedule_of(self.steps, horizon)
+        rows = np.arange(1, len(schedule.at) + 1)[:, None]
+        emptied = (rows * ((schedule.factors == 0) | (schedule.shares == 0))).max(axis=0)
+        roles = {
+            "eradicated": emptied > (rows * (schedule.released > 0)).max(axis=0),
+            "held": schedule.shares[-1] >= 0,
+            "introduced": self.introduced,
+            "acted on": self.managed,
+        }
+        return [str(role) for role in np.select(list(roles.values()), list(roles), "")]
 
     def released_by(self, horizon: float) -> Floats:
         return schedule_of(self.steps, horizon).released.sum(axis=0)

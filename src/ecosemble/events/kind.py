@@ -17,17 +17,28 @@ class Step:
     released: NDArray[np.float64]  # are added to them, once
     shares: NDArray[np.float64]  # they are held at this share of today's; NaN if they are free
     mortality: NDArray[np.float64]  # is taken from their per-capita rates
+    pressed: NDArray[np.float64]  # 1 or -1 where that mortality is a press that has only a direction
     at: float = 0.0
     until: float = math.inf  # when the holding, the mortality and the repeats end
     every: float = 0.0  # the time between repeats, if there are any
 
     @classmethod
     def nothing(cls, species: int) -> Self:
-        return cls(np.ones(species), np.zeros(species), np.full(species, np.nan), np.zeros(species))
+        zeros = [np.zeros(species) for _ in range(3)]
+        return cls(np.ones(species), zeros[0], np.full(species, np.nan), zeros[1], zeros[2])
 
     @property
     def held(self) -> NDArray[np.bool_]:
         return self.shares >= 0
+
+    @property
+    def sudden(self) -> bool:
+        """Whether it does something at one moment, which can be repeated."""
+        return bool((self.factors != 1).any() or self.released.any())
+
+    @property
+    def lasting(self) -> bool:
+        return bool(self.held.any() or self.mortality.any())
 
     @property
     def managed(self) -> NDArray[np.bool_]:

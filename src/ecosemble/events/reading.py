@@ -1,27 +1,112 @@
 """What a study file says is done, or was done, to the web."""
 
+import math
 from collections.abc import Mapping
+from dataclasses import replace
+from itertools import combinations
 
 from ecosemble.errors import InputError
 from ecosemble.events.action import Action
 from ecosemble.events.kind import Step
 from ecosemble.events.registry import EVENTS
 from ecosemble.io.yaml_files import Settings
-from ecosemble.network.names import by_species, indices, joined
+from ecosemble.network.names import by_species, indices, joined, listed
 from ecosemble.network.network import Network
+
+_MOST_REPEATS = 2000
+_MOST_STEPS = 100
+_TIMING = {
+    "at": {"description": "Give a time of 0 or more.", "type": "number", "minimum": 0, "maximum": 1e12},
+    "until": {"$ref": "#/$defs/time"},
+    "every": {"$ref": "#/$defs/time"},
+}
 
 
 def event_schemas() -> Settings:
     return {key: kind.schema for key, kind in EVENTS.items()}
 
 
-def read_action(network: Network, name: str, given: Settings, place: str) -> Action:
-    step, words = _read_step(network, given, place)
-    return Action(name, words, (step,))
+def action_schema() -> Settings:
+    """One step, or a list of them."""
+    step = {
+        "description": f"An action has one or more of {joined(list(EVENTS))}, or is a list of such steps.",
+        "type": "object",
+        "additionalProperties": False,
+        "minProperties": 1,
+        "properties": event_schemas() | _TIMING,
+    }
+    return step | {"type": ["object", "array"], "items": step, "minItems": 1, "maxItems": _MOST_STEPS}
+
+
+def read_action(
+    network: Network,
+    name: str,
+    given: Settings | list[Settings],
+    place: str,
+    horizon: float = math.inf,
+    time_unit: str = "",
+) -> Action:
+    entries = (
+        {f"{place}.{number}": entry for number, entry in enumerate(given)}
+        if isinstance(given, list)
+        else {place: given}
+    )
+    steps, words = {}, []
+    for here, entry in entries.items():
+        steps[here], done = _read_step(network, entry, here)
+        _check_times(steps[here], here, horizon)
+        words.append(done + _times_in_words(steps[here], time_unit, len(entries) > 1))
+    for (_, first), (here, second) in combinations(steps.items(), 2):
+        twice = first.held & second.held
+        if twice.any() and first.at < second.until and second.at < first.until:
+            raise InputError(
+                f"{here}: an earlier step holds {listed(network, twice)} at the same time. End one of the "
+                "two with until."
+            )
+    action = Action(name, "; ".join(words), tuple(steps.values()))
+    if (action.introduced & action.held).any():
+        raise InputError(
+            f"{place}: control holds a share of today's population, and today there is none of "
+            f"{listed(network, action.introduced & action.held)}. Use harvest or pulse."
+        )
+    return action
+
+
+def _check_times(step: Step, place: str, horizon: float) -> None:
+    repeats = (min(step.until, horizon) - step.at) / step.every if step.every else 0
+    faults = {
+        f"at: {step.at:g} is not before the horizon, {horizon:g}. Times count from today; start earlier, or "
+        "lengthen the horizon.": step.at >= horizon,
+        f"until: {step.until:g} is not after the step's start, {step.at:g}. Both count from today.": (
+            step.until <= step.at
+        ),
+        "every: this step lasts, and has nothing to repeat. Use pulse or introduce, or leave every out.": (
+            step.every and not step.sudden
+        ),
+        "until: this step is done in one moment. Add every to repeat it, or use control or harvest.": (
+            step.until < math.inf and not (step.every or step.lasting)
+        ),
+        f"every: that is over {_MOST_REPEATS:,} repeats. For a steady removal, use harvest.": (
+            repeats > _MOST_REPEATS
+        ),
+    }
+    for fault, found in faults.items():
+        if found:
+            raise InputError(f"{place}.{fault}")
+
+
+def _times_in_words(step: Step, unit: str, one_of_several: bool) -> str:
+    start = f"{step.at:g} {unit}" if step.at else "today"
+    every = f", every {step.every:g} {unit}" if step.every else ""
+    if step.until < math.inf:
+        return f"{every} from {start} until {step.until:g} {unit}"
+    if not (step.at or one_of_several):
+        return every
+    return f"{every} from {start}" if every or step.lasting else f" at {start}" if step.at else " today"
 
 
 def _read_step(network: Network, given: Settings, place: str) -> tuple[Step, str]:
-    step = Step.nothing(network.size)
+    step = replace(Step.nothing(network.size), **{key: given[key] for key in _TIMING if key in given})
     words: dict[int, str] = {}
     for key in filter(given.__contains__, EVENTS):
         here, named = f"{place}.{key}", given[key]
@@ -33,7 +118,7 @@ def _read_step(network: Network, given: Settings, place: str) -> tuple[Step, str
         for i, amount in amounts.items():
             if i in words:
                 raise InputError(f"{here}: '{network.species[i]}' is acted on twice. Keep one of the two.")
-            words[i] = EVENTS[key].apply(step, i, amount).format(name=network.species[i])
+            words[i] = EVENTS[key].apply(step, i, amount).replace("{name}", network.species[i])
     if not (step.managed | (step.released > 0)).any():
         raise InputError(f"{place}: nothing is done. Name a species under one of {', '.join(EVENTS)}.")
     return step, joined(list(words.values()))

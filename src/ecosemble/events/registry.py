@@ -9,4 +9,5 @@ EVENTS: dict[str, EventKind] = registry(
     "ecosemble.events.pulse",
     "ecosemble.events.harvest",
     "ecosemble.events.introduce",
+    "ecosemble.events.press",
 )

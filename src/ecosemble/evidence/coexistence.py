@@ -148,6 +148,12 @@ def _read(known: Known) -> list[Evidence]:
     found: list[Evidence] = []
     if given.get("coexist", True):
         ranges = given.get("equilibrium")
+        pairs = ranges.values() if isinstance(ranges, dict) else [ranges]
+        if any(pair is not None and not isinstance(pair, list) for pair in pairs):
+            raise InputError(
+                "known.equilibrium: the uniform prior takes only ranges here, as [low, high]. For a count "
+                "or a distribution, use priors: {kind: balanced}."
+            )
         try:
             limits = checked_among(Constraints(positive=True, equilibrium=ranges), network, today).equilibrium
         except InputError as error:
@@ -187,7 +193,7 @@ def _schemas() -> Settings:
     description = "List up to 200 webs, such as - without: [Fox]."
     return {
         "coexist": {"description": "Write true or false.", "type": "boolean"},
-        "equilibrium": {"$ref": "#/$defs/limits"},
+        "equilibrium": {"$ref": "#/$defs/abundances"},
         "subwebs": {"description": description, "type": "array", "maxItems": 200, "items": web},
     }
 

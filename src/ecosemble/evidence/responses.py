@@ -8,6 +8,7 @@ import numpy as np
 
 from ecosemble.dynamics.integration import OK, Integrator, new_integrator
 from ecosemble.dynamics.member import Member, load, new_member
+from ecosemble.dynamics.press import PressWork, press_response, press_work
 from ecosemble.dynamics.schedule import EXPLOSION, NEGLIGIBLE, TOLERANCE, Schedule, follow
 from ecosemble.errors import InputError
 from ecosemble.events.action import Action, schedule_of
@@ -50,6 +51,26 @@ class Repeats(NamedTuple):
         return changes_missed(self.before, self.path[1], self.least, self.most)
 
 
+class PressRepeats(NamedTuple):
+    member: Member
+    work: PressWork
+    before: Floats
+    mortality: Floats
+    seen: Floats  # 1 for a rise, -1 for a fall, and 0 if it was not seen
+    change: Floats
+
+    def missed(self, parameters: Floats, level: float, mode: int) -> float:
+        load(self.member, parameters)
+        if not press_response(self.member, self.work, self.before, self.mortality, self.change):
+            return np.inf
+        worst, largest = 0.0, 0.0
+        for i in range(self.seen.size):
+            if self.seen[i] != 0.0 and self.change[i] == 0.0:
+                return np.inf
+            worst, largest = max(worst, -self.seen[i] * self.change[i]), max(largest, abs(self.change[i]))
+        return worst / largest
+
+
 @inner_kernel
 def changes_missed(before: Floats, after: Floats, least: Floats, most: Floats) -> float:
     worst = 0.0
@@ -71,7 +92,7 @@ class Response(Evidence):
 
     before: Bools
     action: Action
-    after: float
+    after: float | None  # None for the new equilibrium after a small press
     factors: Limits
     label: str
     place: str
@@ -83,21 +104,27 @@ class Response(Evidence):
         return self.action.removed
 
     def stages(self, setting: Setting) -> list[Stage]:
-        size = setting.network.size
+        size, member = setting.network.size, new_member(setting.network, setting.model)
+        before, obstacle = setting.equilibrium(self.before), f"none repeated {self.label}"
+        if self.after is None:
+            seen = np.select([self.factors.lower > 1, self.factors.upper < 1], [1.0, -1.0], 0.0)
+            mortality = self.action.steps[0].mortality
+            pressed = PressRepeats(member, press_work(size), before, mortality, seen, np.zeros(size))
+            return [Stage(pressed, obstacle)]
         with np.errstate(divide="ignore"):
             least, most = np.log(self.factors)
         test = Repeats(
-            new_member(setting.network, setting.model),
+            member,
             schedule_of(self.action.steps, self.after),
             new_integrator(size, TOLERANCE, EXPLOSION, _MOST_STEPS),
-            setting.equilibrium(self.before),
+            before,
             np.array([0.0, self.after]),
             least,
             most,
             np.zeros(size),
             np.zeros((2, size)),
         )
-        return [Stage(test, f"none repeated {self.label}")]
+        return [Stage(test, obstacle)]
 
     def check(self, setting: Setting) -> None:
         network, acted = setting.network, self.action.managed | self.action.introduced
@@ -118,11 +145,22 @@ def _read(known: Known) -> list[Evidence]:
         done = read_action(known.network, "", entry, place)
         # Beforehand, whatever was acted on was there, and whatever was released was not.
         before = (known.today | done.managed) & ~done.introduced
-        factors, seen = _changes(known.network, entry, before & ~done.managed, place)
-        label = f"the response to {done.words} ({seen} after {entry['after']:g} {known.time_unit})"
+        # A pressed species is free to move either way, so its own response is an observation too.
+        free = before & (~done.managed | (done.steps[0].pressed != 0))
+        factors, seen = _changes(known.network, entry, free, place)
+        after = float(entry["after"]) if "after" in entry else None
+        if after is None and not done.small_press:
+            raise InputError(f"{place}: say when this was seen, as after: 5. Only a press needs no time.")
+        if "changed" in entry and done.steps[0].pressed.any():
+            raise InputError(
+                f"{place}.changed: a press up or down has no size, so neither has its response. Use rose and "
+                "fell, or give the press as a number."
+            )
+        when = "in the long run" if after is None else f"after {after:g} {known.time_unit}"
+        label = f"the response to {done.words} ({seen} {when})"
         found += [
             coexistence_of(known.network, before, place),
-            Response(before, done, float(entry["after"]), factors, label, place),
+            Response(before, done, after, factors, label, place),
         ]
     return found
 
@@ -165,7 +203,6 @@ def _schemas() -> Settings:
         "description": "A response has what was done, when it was seen, and what rose, fell or changed.",
         "type": "object",
         "additionalProperties": False,
-        "required": ["after"],
         "properties": event_schemas() | seen,
     }
     description = "List up to 50 responses, such as - {eradicate: Fox, after: 5, rose: Rabbit}."

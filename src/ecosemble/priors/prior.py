@@ -10,6 +10,8 @@ from ecosemble.io.yaml_files import Settings
 from ecosemble.network.network import Network
 from ecosemble.numerics.kernels import Bools, Floats, Ints, compile_methods
 from ecosemble.priors.box import Box
+from ecosemble.priors.distributions import Distribution
+from ecosemble.priors.species_table import SpeciesFacts
 
 
 class Transform(Protocol):
@@ -30,6 +32,8 @@ class Prior:
     kind: str = "uniform"
     words: tuple[str, ...] = ()  # for the page
     link_presence: Floats | None = None  # the chance that each link exists, if any may not
+    distributions: tuple[Distribution, ...] = ()  # of the parameters, where they are independent
+    cautions: tuple[str, ...] = ()  # what a reader of the results must be told
 
 
 class Request(NamedTuple):
@@ -41,6 +45,8 @@ class Request(NamedTuple):
     known: Settings
     today: Bools  # the species that are there
     folder: Path  # of the study
+    facts: SpeciesFacts  # from its table of species
+    released: Floats  # the most that any action or response releases of each at once
 
 
 @dataclass(frozen=True)
@@ -50,3 +56,10 @@ class PriorKind:
     keys: Sequence[str]
     species_keys: Sequence[str]
     read: Callable[[Request], tuple[Network, Prior]]  # The network has the links that the models have.
+    link_keys: Sequence[str] = ()  # in an entry of `priors.links`
+    known_keys: Sequence[str] = ()  # under `known`. With "equilibrium", it sets today's abundances itself
+    summary: str = ""  # one sentence for the page
+
+    @property
+    def sets_today(self) -> bool:
+        return "equilibrium" in self.known_keys

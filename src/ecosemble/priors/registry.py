@@ -5,4 +5,6 @@ from ecosemble.priors.prior import PriorKind
 
 PRIORS: dict[str, PriorKind] = registry(
     "ecosemble.priors.uniform",
+    "ecosemble.priors.balanced",
+    "ecosemble.priors.qualitative",
 )

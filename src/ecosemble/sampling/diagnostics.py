@@ -74,9 +74,11 @@ def diagnose_independent(quantities: Floats, threads: int | None) -> Diagnostics
 
 def effective_size(values: Floats, replicate: Ints) -> float:
     """The ESS for the mean of any quantity of an ensemble's members, taken in their stored order."""
+    if np.ptp(values) == 0:
+        return float(len(values))
     chains = [values[replicate == label] for label in np.unique(replicate)]
     length = min(map(len, chains))
-    if length < _SHORTEST_CHAIN or np.ptp(values) == 0:
+    if length < _SHORTEST_CHAIN:
         return float(len(values))
     stacked = np.array([chain[:length] for chain in chains], float)
     return min(ess_of_mean(stacked), float(len(values)))
@@ -89,7 +91,9 @@ def mean_with_error(values: np.ndarray, replicate: Ints) -> tuple[float, float]:
 
 
 def _duplicates(quantities: Floats, members: Ints) -> float:
-    fingerprints = quantities.sum(axis=1)[members]
+    # The weights differ, since a plain sum is the same in all members that are in balance.
+    weights = np.sqrt(np.arange(2, quantities.shape[1] + 2))
+    fingerprints = np.einsum("mq,q->m", quantities, weights)[members]
     return 1 - len(np.unique(fingerprints)) / len(members)
 
 

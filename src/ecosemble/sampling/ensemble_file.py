@@ -21,6 +21,9 @@ from ecosemble.sampling.ensemble import Ensemble
 KIND = "ensemble"
 FORMAT_VERSION = 2
 
+# The datasets of the network. Those that format 1 lacks have a dot, which no parameter's name can have.
+_MATRICES = {name: name for name in ("signs", "uncertain", "sizes")}
+_MATRICES |= {name: f"network.{name}" for name in ("paired", "unsigned", "eats", "diet")}
 _RECORD = (
     "sampler",
     "seed",
@@ -50,9 +53,7 @@ def save_ensemble(ensemble: Ensemble, path: PathLike) -> None:
     checks = ensemble.diagnostics
     arrays = {
         "species": ensemble.species,
-        "signs": ensemble.network.signs,
-        "uncertain": ensemble.network.uncertain,
-        "sizes": ensemble.network.sizes,
+        **{_MATRICES[name]: matrix for name, matrix in ensemble.network.matrices().items()},
         "link_index": ensemble.link_index,
         "growth": ensemble.growth,
         "links": ensemble.links,
@@ -105,9 +106,7 @@ def load_ensemble(path: PathLike, *, function: Callable[..., Any] | None = None)
     return Ensemble(
         Network(
             arrays.pop("species"),
-            arrays.pop("signs"),
-            uncertain=arrays.pop("uncertain"),
-            sizes=arrays.pop("sizes"),
+            **{name: arrays.pop(key) for name, key in _MATRICES.items() if key in arrays},
         ),
         model=_model(path, attributes.get("model") or _model_of_format_1(attributes["settings"]), function),
         growth=arrays.pop("growth"),

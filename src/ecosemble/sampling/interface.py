@@ -11,8 +11,10 @@ from ecosemble.evidence.constraints import Constraints, check_constraints
 from ecosemble.evidence.kind import Evidence
 from ecosemble.evidence.limits import TrajectoryLimits
 from ecosemble.network.network import Network
+from ecosemble.network.reading import NetworkLike, as_network
 from ecosemble.priors.box import DEFAULT_GROWTH, DEFAULT_STRENGTH, network_box
-from ecosemble.priors.prior import Prior
+from ecosemble.priors.distributions import Distribution
+from ecosemble.priors.independent import independent_prior
 from ecosemble.progress import log
 from ecosemble.sampling.ensemble import Ensemble
 from ecosemble.sampling.problem import Problem
@@ -22,7 +24,7 @@ COEXISTING = Constraints(positive=True, stable=True)
 
 
 def sample(
-    network: Network,
+    network: NetworkLike,
     size: int = DEFAULT_SIZE,
     *,
     sampler: str = "auto",
@@ -37,7 +39,7 @@ def sample(
 
     Parameters
     ----------
-    network : the species and the signs of their links.
+    network : a `Network`, or a file, a data frame or a NetworkX graph that `read_network` reads.
     size : how many models to draw.
     sampler : "auto", "rejection", "smc" or "gibbs".
     growth, strength : the ranges of the uniform priors on the growth rates, and on the links' sizes.
@@ -52,13 +54,13 @@ def sample(
     >>> ensemble.equilibrium.shape
     (100, 2)
     """
-    problem = problem_of(network, COEXISTING, growth, strength, presence)
+    problem = problem_of(as_network(network), COEXISTING, growth, strength, presence)
     settings = {"growth": list(growth), "strength": list(strength), "presence": presence}
     return sample_problem(problem, size, sampler, seed, threads, max_evaluations, settings)
 
 
 def sample_constrained(
-    network: Network,
+    network: NetworkLike,
     constraints: Constraints,
     size: int = DEFAULT_SIZE,
     *,
@@ -85,7 +87,7 @@ def sample_constrained(
     >>> sample_constrained(web, Constraints(abundance=(1, 10), period=1), 100).extra["initial"].shape
     (100, 2)
     """
-    problem = problem_of(network, constraints, growth, strength, presence)
+    problem = problem_of(as_network(network), constraints, growth, strength, presence)
     settings = {"growth": list(growth), "strength": list(strength), "presence": presence}
     return sample_problem(
         problem,
@@ -106,11 +108,11 @@ def problem_of(
     presence: float | None = None,
 ) -> Problem:
     """Refuses what the limits, the signs and the prior rule out by themselves."""
-    box, limits = network_box(network, growth, strength), check_constraints(constraints, network)
+    limits, chances = check_constraints(constraints, network), np.ones(network.signs.shape)
     if presence is not None:
         if not 0 < presence <= 1:
             raise InputError(f"The presence is {presence}. Give a chance above 0 and up to 1, such as 0.5.")
-        box.presence[network.size :][network.uncertain[network.signs != 0]] = presence
+        chances[network.uncertain] = presence
     elif network.uncertain.any():
         log.warning(
             f"The {network.uncertain.sum()} uncertain links are present in every model. To let them come and "
@@ -122,6 +124,10 @@ def problem_of(
         evidence.append(Coexistence(everyone, limits.equilibrium, limits.stable, "this network"))
     if limits.period:
         evidence.append(TrajectoryLimits(limits.abundance, limits.rates, limits.initial, limits.period))
-    problem = Problem(network, MODELS["lotka_volterra"], Prior(box), tuple(evidence), everyone)
+    ends = np.column_stack(network_box(network, growth, strength)[:2])
+    ends[network.size :] = np.sort(abs(ends[network.size :]), axis=1)
+    paired = network.changed(paired=network.paired & (chances < 1))
+    prior = independent_prior(paired, [Distribution("uniform", *pair) for pair in ends], chances)
+    problem = Problem(network, MODELS["lotka_volterra"], prior, tuple(evidence), everyone)
     problem.check()
     return problem

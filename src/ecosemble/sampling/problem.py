@@ -97,8 +97,8 @@ class Problem:
         if absent.any() and not self.model.takes_absence:
             raise InputError(
                 f"model: {self.model.title} takes the logarithm of every population, so "
-                f"{listed(self.network, absent)} cannot be absent, eradicated or introduced. Use control "
-                "with a small share, or leave this model out."
+                f"{listed(self.network, absent)} cannot be absent, eradicated, introduced or gone. Use "
+                "control with a small share, or leave this model out."
             )
         for piece in self.evidence:
             piece.check(self.setting())

@@ -110,19 +110,28 @@ def _batches(
         if into_wave == 0:
             needed = (wanted - search.found) * search.draws / search.found if search.found else math.inf
             wave = min(1.05 * needed, max(8 * search.draws, wanted))
-            search.length = min(LANES * math.ceil(wave / _CHUNKS_PER_WAVE / LANES), longest_chunk(target))
+            step = shortest_chunk(target)
+            search.length = min(step * math.ceil(wave / _CHUNKS_PER_WAVE / step), longest_chunk(target))
         numbers = range(search.chunks, search.chunks - into_wave + _CHUNKS_PER_WAVE)
         yield from each_in_threads(partial(draw_batch, target, seed, search.length), numbers, threads)
 
 
+def shortest_chunk(target: Target) -> int:
+    return 1 if target.screen is None else LANES
+
+
 def longest_chunk(target: Target) -> int:
-    count = target.box.low.size
-    per_draw = 100 * count if target.screen is None else count + len(target.screen.steps)
-    return LANES * max(_WORK_PER_CHUNK // per_draw // LANES, 1)
+    count, step = target.box.low.size, shortest_chunk(target)
+    per_draw = (
+        100 * count + 5 * target.problem.network.size**3
+        if target.screen is None
+        else count + len(target.screen.steps)
+    )
+    return step * max(_WORK_PER_CHUNK // per_draw // step, 1)
 
 
 def draw_batch(target: Target, seed: int, length: int, number: int) -> Batch:
-    """Judge the `length` draws of the chunk with this number. `length` is a multiple of the lanes."""
+    """Judge the `length` draws of the chunk with this number. `length` is a multiple of the shortest."""
     rng = generator(seed, "rejection", number)
     (stream,) = new_streams(rng, 1)
     screen, width = target.screen, target.box.low.size
@@ -139,7 +148,7 @@ def draw_batch(target: Target, seed: int, length: int, number: int) -> Batch:
             out, places = np.empty((room, width)), np.empty(room, np.int64)
             found, draws, more_judged = fill(bench.judge, target.box, stream, draws, length, out, places)
             judged += more_judged
-            members.append(out[:found])
+            members.append(out[:found].copy())
             positions.append(places[:found])
     return Batch(np.concatenate(members), np.concatenate(positions), length, judged)
 

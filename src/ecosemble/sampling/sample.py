@@ -17,9 +17,15 @@ from ecosemble.sampling.draws import Draws
 from ecosemble.sampling.ensemble import Ensemble
 from ecosemble.sampling.gibbs import sample_by_gibbs
 from ecosemble.sampling.moves.choice import moves_for
+from ecosemble.sampling.outlook import outlook
 from ecosemble.sampling.problem import Problem
-from ecosemble.sampling.rejection import DEFAULT_BUDGET, draw_batch, longest_chunk, sample_by_rejection
-from ecosemble.sampling.screen import LANES
+from ecosemble.sampling.rejection import (
+    DEFAULT_BUDGET,
+    draw_batch,
+    longest_chunk,
+    sample_by_rejection,
+    shortest_chunk,
+)
 from ecosemble.sampling.smc_eem import sample_by_smc
 from ecosemble.sampling.target import Target
 
@@ -54,11 +60,22 @@ def sample_problem(
     check_request(problem.box.low.size, size, seed, threads, max_evaluations)
     # More BLAS threads would be a second level of parallelism, and would change the rounding.
     with threadpool_limits(1):
-        target = Target(problem)
-        draws = draw(target, size, sampler, seed, threads, max_evaluations)
+        with outlook(cure_for(problem)):
+            target = Target(problem)
+            draws = draw(target, size, sampler, seed, threads, max_evaluations)
         return ensemble_of(
             target, draws, seed, {"requested_sampler": sampler, **settings}, threads, with_today
         )
+
+
+def cure_for(problem: Problem) -> str:
+    """What would make a search quicker."""
+    if problem.prior.kind == "uniform" and problem.coexistence and problem.model.linear_in:
+        return (
+            "Under the uniform prior, coexistence is rare in a large web. In a study, priors: {kind: "
+            "balanced} starts from it, and is far quicker."
+        )
+    return "To shorten it, ask for fewer models, loosen what is known, or group species."
 
 
 def check_sampler(sampler: str, problem: Problem) -> None:
@@ -117,7 +134,9 @@ def _rejection_is_affordable(target: Target, size: int, seed: int, budget: int) 
     by_gibbs = moves.cost_per_model + moves.start_cost / size
     found, draws, cost = 0, 0, 0.0
     while found < _PILOT_MODELS and cost < min(_PILOT_MODELS * by_gibbs, _MOST_PILOT_COST):
-        batch = draw_batch(target, pilot_seed, min(max(draws, LANES), longest_chunk(target)), draws)
+        batch = draw_batch(
+            target, pilot_seed, min(max(draws, shortest_chunk(target)), longest_chunk(target)), draws
+        )
         found, draws = found + len(batch.members), draws + batch.draws
         cost += batch.judged + _COST_OF_SCREENING * batch.draws
     return (

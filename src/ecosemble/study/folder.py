@@ -9,7 +9,7 @@ from ecosemble.study.plan import Candidate, Study
 
 NO_ACTION = "(no action)"  # its name in the forecasts table
 PAGE = "study.html"
-TABLES = ("outcomes", "rankings", "forecasts", "links", "diagnostics")
+TABLES = ("outcomes", "rankings", "forecasts", "choices", "links", "diagnostics")
 
 _FIGURE = re.compile(r"(web|action_\d\d?)\.(png|pdf|csv)")
 

@@ -1,59 +1,149 @@
 """Each of a study's actions against doing nothing, member by member."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from ecosemble.actions.changes import ratio_of
-from ecosemble.actions.effects import TIMES, band_table, futures, labelled, outcome_table
+from ecosemble.actions.choices import rank_actions
+from ecosemble.actions.effects import TIMES, Futures, band_table, futures, labelled, outcome_table, stride_for
+from ecosemble.actions.simulate import press_responses
 from ecosemble.analysis.sensitivity import rank_links
-from ecosemble.dynamics.integration import OK
-from ecosemble.events.action import schedule_of
+from ecosemble.dynamics.integration import EXPLODED, FAILED, OK
+from ecosemble.errors import InputError
+from ecosemble.events.action import Action, schedule_of
 from ecosemble.events.kind import Step
+from ecosemble.network.names import listed
+from ecosemble.numerics.kernels import Bools, Floats, Ints
 from ecosemble.sampling.ensemble import Ensemble
 from ecosemble.study.folder import NO_ACTION
 from ecosemble.study.plan import Candidate, Study
+
+# An action that leaves fewer of the members is judged apart, or it would take them from all the others too.
+LEAST_SHARE_KEPT = 0.5
+
+_LARGEST_LOG = 200.0
+
+
+class Effect(NamedTuple):
+    """What one action does in every member."""
+
+    ratios: Floats  # members × species
+    status: Ints
+    acted: Futures
+    released: Floats  # of each newcomer. It has no counterfactual, so it is compared with this
 
 
 def weigh_actions(
     study: Study, candidate: Candidate, ensemble: Ensemble, threads: int | None
 ) -> dict[str, pd.DataFrame]:
-    """The tables `outcomes`, `forecasts` and `rankings` of one model."""
-    times, species, today = (
-        np.linspace(0, study.horizon, TIMES),
-        np.array(ensemble.species, object),
-        study.today,
-    )
-    nothing = Step.nothing(len(species))
-    if study.at_rest:
+    """The tables `outcomes`, `rankings`, `forecasts` and `choices` of one candidate."""
+    _check_thresholds(study, ensemble)
+    times, species = np.linspace(0, study.horizon, TIMES), np.array(ensemble.species, object)
+    stride, nothing = stride_for(ensemble, len(study.actions) + 1), Step.nothing(len(species))
+    if study.at_rest and not (ensemble.extra["today"] < study.gone_below)[:, study.today].any():
         nothing.shares[:] = 1.0  # Holding an equilibrium where it is spares it the integrator's error.
-    left = futures(ensemble, schedule_of([nothing], study.horizon), times, threads)
+    left = futures(ensemble, schedule_of([nothing], study.horizon, study.gone_below), times, stride, threads)
+    effects = [
+        _effect(study, candidate, action, ensemble, left, times, stride, threads) for action in study.actions
+    ]
+    together = [(effect.status == OK).mean() >= LEAST_SHARE_KEPT for effect in effects]
+    common = np.all(
+        [left.status == OK, *(e.status == OK for e, kept in zip(effects, together, strict=True) if kept)],
+        axis=0,
+    )
+
+    lasting = left.paths[np.isfinite(left.paths[:, -1, 0])][:, :, study.today]
     # A study with no action still has its tables, with no rows.
     tables = {
-        name: [pd.DataFrame(columns=["action", "species"])] * (not study.actions)
+        name: [pd.DataFrame(columns=["action", "species"])] * (not effects)
         for name in ("outcomes", "rankings")
     }
-    lasting = left.paths[np.isfinite(left.paths[:, -1, 0])]
-    tables["forecasts"] = [band_table(NO_ACTION, species[today], times, {"abundance": lasting[:, :, today]})]
-    for action in study.actions:
-        acted = futures(ensemble, schedule_of(action.steps, study.horizon), times, threads)
-        shown, status = today | action.introduced, np.where(acted.status == OK, left.status, acted.status)
-        # A newcomer has no counterfactual, so it is compared with the number released.
-        released = np.where(today, 0.0, action.released_by(study.horizon))
-        ratios, paths = (
-            ratio_of(ours[..., shown], (theirs + released)[..., shown])
-            for ours, theirs in zip(acted[:2], left[:2], strict=True)
-        )
-        ratios = ratios[status == OK]
-        tables["outcomes"].append(
-            outcome_table(action, species, shown, ratios, ensemble.replicate[status == OK], status)
-        )
-        # The bands are of the same models as the chances: one that explodes would widen them until then.
-        compared = np.isfinite(paths[:, -1, 0])
-        measures = {"relative": paths[compared], "abundance": acted.paths[compared][:, :, shown]}
-        tables["forecasts"].append(band_table(action.name, species[shown], times, measures))
-        ranking = rank_links(ensemble.network, ensemble.links[status == OK], ratios, list(species[shown]))
+    tables["forecasts"] = [band_table(NO_ACTION, species[study.today], times, {"abundance": lasting})]
+    strengths = _strengths(candidate, ensemble)
+    for action, effect in zip(study.actions, effects, strict=True):
+        shown, kept = study.today | action.introduced, common & (effect.status == OK)
+        ratios = effect.ratios[kept][:, shown]
+        outcomes = _outcomes(study, action, effect, shown, kept, ensemble.replicate)
+        ranking = rank_links(ensemble.network, strengths[kept], ratios, list(species[shown]))
+        tables["outcomes"].append(labelled(outcomes, action=action.name))
         tables["rankings"].append(labelled(ranking, action=action.name))
+        # The bands are of the same models as the chances: one that explodes would widen them until then.
+        banded = kept[::stride] & np.isfinite(effect.acted.paths[:, -1, 0])
+        ours, theirs = (paths[banded][:, :, shown] for paths in (effect.acted.paths, left.paths))
+        measures = {"relative": ratio_of(ours, theirs + effect.released[shown]), "abundance": ours}
+        tables["forecasts"].append(band_table(action.name, species[shown], times, measures))
+    ranked = {
+        action.name: e for action, e, kept in zip(study.actions, effects, together, strict=True) if kept
+    }
+    tables["choices"] = [_choices(study, ranked, common, ensemble.replicate)]
     return {
-        name: labelled(pd.concat(parts, ignore_index=True), model=candidate.title)
+        name: labelled(pd.concat(parts, ignore_index=True), **candidate.labels)
         for name, parts in tables.items()
     }
+
+
+def _check_thresholds(study: Study, ensemble: Ensemble) -> None:
+    lost = study.today & (np.median(ensemble.extra["today"], axis=0) < study.gone_below)
+    if lost.any():
+        raise InputError(
+            f"{study.source}: gone_below: in most models that is more than there is today of "
+            f"{listed(study.network, lost)}. Give each species its own threshold, in its own unit."
+        )
+
+
+def _effect(
+    study: Study,
+    candidate: Candidate,
+    action: Action,
+    ensemble: Ensemble,
+    left: Futures,
+    times: Floats,
+    stride: int,
+    threads: int | None,
+) -> Effect:
+    schedule = schedule_of(action.steps, study.horizon, study.gone_below)
+    schedule = schedule._replace(own_units=candidate.kind.sets_today)
+    acted = futures(ensemble, schedule, times, stride, threads)
+    released = np.where(study.today, 0.0, action.released_by(study.horizon))
+    if study.at_new_equilibrium(action):
+        changes = press_responses(ensemble.members(), ensemble.extra["today"], schedule.mortality[0], threads)
+        status = np.where(np.isnan(changes[:, 0]), FAILED, OK)
+        return Effect(np.exp(changes.clip(-_LARGEST_LOG, _LARGEST_LOG)), status, acted, released)
+    status = np.where(acted.status == OK, left.status, acted.status)
+    return Effect(ratio_of(acted.final, left.final + released), status, acted, released)
+
+
+def _outcomes(
+    study: Study, action: Action, effect: Effect, shown: Bools, kept: Bools, replicate: Ints
+) -> pd.DataFrame:
+    roles = zip(study.network.species, action.roles(study.horizon), shown, strict=True)
+    table = outcome_table(
+        {name: role for name, role, there in roles if there},
+        effect.ratios[kept][:, shown],
+        effect.acted.final[kept][:, shown] == 0,
+        replicate[kept],
+    )
+    counts = np.bincount(effect.status, minlength=3)
+    return table.assign(compared=kept.sum(), exploded=counts[EXPLODED], failed=counts[FAILED])
+
+
+def _strengths(candidate: Candidate, ensemble: Ensemble) -> Floats:
+    """As the prior draws them.
+
+    One that sets today's abundances draws effects that have no unit of abundance.
+    """
+    if not candidate.kind.sets_today or ensemble.model.linear_in != "abundance":
+        return ensemble.links
+    today = ensemble.extra["today"]
+    return ensemble.links * np.where(today > 0, today, 1.0)[:, ensemble.link_index[:, 1]]
+
+
+def _choices(study: Study, effects: dict[str, Effect], common: Bools, replicate: Ints) -> pd.DataFrame:
+    goals = list(study.goals)
+    ratios = {NO_ACTION: np.ones((common.sum(), len(goals)))} if goals else {}
+    for name, effect in effects.items() if goals else ():
+        # Any number of a newcomer is more than none.
+        ratios[name] = (effect.ratios[common] + (effect.released > 0))[:, goals]
+    return rank_actions(ratios, np.array(list(study.goals.values()), float), replicate[common])

@@ -7,6 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from ecosemble.actions.choices import LARGEST_FACTOR
+from ecosemble.dynamics.press import SMALL_PRESS
 from ecosemble.dynamics.schedule import NEGLIGIBLE
 from ecosemble.events.action import Action
 from ecosemble.figures.network import network_figure
@@ -18,79 +20,124 @@ from ecosemble.network.words import in_words
 from ecosemble.pages.render import render_page
 from ecosemble.progress import log, progress_bar
 from ecosemble.sampling.diagnostics import LEAST_ESS, RHAT_LIMIT
+from ecosemble.study import conclusions, numbers
+from ecosemble.study.cautions import cautions
 from ecosemble.study.folder import NO_ACTION, PAGE, figure_paths, figures_in, table_path
+from ecosemble.study.outcomes import LEAST_SHARE_KEPT
 from ecosemble.study.plan import Study
 
 Tables = dict[str, pd.DataFrame]
+Row = dict[str, Any]
 
 _LINKS_TO_MEASURE = 5
 _LOST_SHARE_TO_WARN = 0.01
 _LARGEST_DOWNLOAD = 5 * 10**6
+# A table of more species than the first number opens with the second, and folds the rest away.
+_LONGEST_TABLE, _ROWS_BEFORE_FOLD = 35, 20
 
 
 def write_results(study: Study, tables: Tables, folder: Path) -> Path:
     """The old page is removed first and the new one written last, so a page always matches its tables."""
-    page, (web, *figures) = folder / PAGE, figure_paths(folder, study)
+    page = folder / PAGE
     for stale in [page, *figures_in(folder)]:
         stale.unlink(missing_ok=True)
     for name, table in tables.items():
         write_table(table, table_path(folder, name))
-    links = tables["links"]
-    save_figure(
-        network_figure(study.network),
-        links[["from", "to", "effect", "prior_presence"]].drop_duplicates(),
-        web,
-    )
-    actions = []
-    with progress_bar("Figures", len(figures), "figures") as bar:
-        for action, png in zip(study.actions, figures, strict=True):
-            actions.append(_action_section(study, action, tables, png))
-            bar.update()
-    warnings = [f"{row.model}: {row.warning}" for row in tables["diagnostics"].itertuples() if row.warning]
-    for warning in (lost := _losses(study, tables["outcomes"])):
+    shown = {name: _with_candidates(study, table) for name, table in tables.items()}
+    concluded = {
+        action.name: conclusions.conclude(study, action, _of(action, shown["outcomes"]))
+        for action in study.actions
+    }
+    web, *figures = _draw(study, shown, folder)
+    warnings = [f"{row.candidate}: {row.warning}" for row in shown["diagnostics"].itertuples() if row.warning]
+    for warning in (lost := _losses(study, shown["outcomes"])):
         log.warning(warning)
-    counts = {(row.action, row.model): row.compared for row in tables["outcomes"].itertuples()}
+    links = shown["links"]
     render_page(
         "study.html",
         page,
         study=study,
-        warnings=warnings + lost,
-        actions=actions,
-        overview=_overview(study, tables["outcomes"]),
-        compared=[counts[action.name, one.title] for action in study.actions for one in study.candidates],
+        warnings=warnings + lost + cautions(study),
+        best=conclusions.best_choice(study, shown["choices"]),
+        measure=conclusions.next_measurement(shown["rankings"], concluded) if concluded else "",
+        differs=conclusions.what_differs(study),
+        choices=_grouped(shown["choices"], ["action"]),
+        actions=[
+            _action_section(study, action, shown, concluded[action.name], png)
+            for action, png in zip(study.actions, figures, strict=True)
+        ],
+        overview=_overview(study, shown["outcomes"], concluded),
+        compared=_compared(study, shown["outcomes"]),
         uncertain=_grouped(links[links["prior_presence"] < 1], ["from", "to"]),
-        populations=_grouped(_populations(tables["forecasts"]), ["species"]),
+        populations=_folded(_grouped(_populations(shown["forecasts"]), ["species"])),
         web=web,
         web_words=in_words(study.network),
-        diagnostics=tables["diagnostics"].to_dict("records"),
-        limits={"rhat": RHAT_LIMIT, "ess": LEAST_ESS, "negligible": NEGLIGIBLE},
+        diagnostics=shown["diagnostics"].to_dict("records"),
+        limits={
+            "rhat": RHAT_LIMIT,
+            "ess": LEAST_ESS,
+            "negligible": NEGLIGIBLE,
+            "press": SMALL_PRESS,
+            "factor": LARGEST_FACTOR,
+        },
         downloads={name: _download(table_path(folder, name)) for name in tables},
         written=as_yaml(_printable(study.settings)),
-        chance=_chance,
-        change=_change,
-        amount=lambda value: f"{value:,.0f}" if 100 <= value < 1e9 else f"{value:.3g}",
+        chance=numbers.chance,
+        change=numbers.change,
+        amount=numbers.amount,
+        factor=lambda logarithm: numbers.change(math.expm1(logarithm)),
     )
     return page
 
 
-def _action_section(study: Study, action: Action, tables: Tables, png: Path) -> dict[str, Any]:
-    outcomes, rankings, bands = (
-        tables[name][tables[name]["action"] == action.name] for name in ("outcomes", "rankings", "forecasts")
-    )
-    bands, roles = bands[bands["measure"] == "relative"], dict(outcomes[["species", "role"]].to_numpy())
-    save_figure(action_figure(bands, roles, action.name, study.time_unit, study.note), bands, png)
-    first = rankings[rankings["rank"] == 1]
-    deciders = {(row["model"], row["species"]): row for row in first.to_dict("records")}
-    rows = _grouped(outcomes, ["species"])
-    for row in (row for group in rows for row in group):
-        row["decider"] = deciders.get((row["model"], row["species"]))
+def _with_candidates(study: Study, table: pd.DataFrame) -> pd.DataFrame:
+    titles = {tuple(one.labels.values()): one.title for one in study.candidates}
+    return table.assign(candidate=[titles[pair] for pair in zip(table["model"], table["prior"], strict=True)])
+
+
+def _of(action: Action, table: pd.DataFrame) -> pd.DataFrame:
+    return table[table["action"] == action.name]
+
+
+def _draw(study: Study, tables: Tables, folder: Path) -> list[Path]:
+    web, *figures = paths = figure_paths(folder, study)
+    with progress_bar("Figures", len(paths), "figures") as bar:
+        links = tables["links"][["from", "to", "effect", "prior_presence"]].drop_duplicates()
+        save_figure(network_figure(study.network), links, web)
+        for action, png in zip(study.actions, figures, strict=True):
+            bar.update()
+            bands = _of(action, tables["forecasts"]).query("measure == 'relative'")
+            roles = dict(_of(action, tables["outcomes"])[["species", "role"]].to_numpy())
+            goals = [study.network.species[i] for i in study.goals]
+            figure = action_figure(bands, roles, goals, action.name, study.time_unit, study.note)
+            save_figure(figure, bands.drop(columns="candidate"), png)
+    return paths
+
+
+def _action_section(
+    study: Study, action: Action, tables: Tables, concluded: conclusions.Conclusions, png: Path
+) -> Row:
+    rankings = _of(action, tables["rankings"])
+    deciders = {
+        (row["candidate"], row["species"]): row for row in rankings.query("rank == 1").to_dict("records")
+    }
+    groups = {group[0]["species"]: group for group in _grouped(_of(action, tables["outcomes"]), ["species"])}
+    for row in (row for group in groups.values() for row in group):
+        row["decider"] = deciders.get((row["candidate"], row["species"]))
     return {
         "name": action.name,
         "words": action.words,
+        "sentences": concluded.sentences,
+        "long_run": study.at_new_equilibrium(action),
+        "introduces": action.introduced.any(),
         "png": png,
-        "rows": rows,
+        "rows": _folded([groups[name] for name in concluded.verdicts.index]),
         "measure": _to_measure(rankings),
     }
+
+
+def _folded(rows: list[Any]) -> list[list[Any]]:
+    return [rows] if len(rows) <= _LONGEST_TABLE else [rows[:_ROWS_BEFORE_FOLD], rows[_ROWS_BEFORE_FOLD:]]
 
 
 def _to_measure(rankings: pd.DataFrame) -> list[dict[str, Any]]:
@@ -103,33 +150,67 @@ def _to_measure(rankings: pd.DataFrame) -> list[dict[str, Any]]:
     ]
 
 
-def _overview(study: Study, outcomes: pd.DataFrame) -> list[tuple[str, list[dict[str, Any] | None]]]:
-    """For each species, its outcome under each action and model."""
-    found = {(row["species"], row["action"], row["model"]): row for row in outcomes.to_dict("records")}
-    columns = [(action.name, one.title) for action in study.actions for one in study.candidates]
-    rows = [(name, [found.get((name, *column)) for column in columns]) for name in study.network.species]
-    return [row for row in rows if any(row[1])]
+def _overview(
+    study: Study, outcomes: pd.DataFrame, concluded: dict[str, conclusions.Conclusions]
+) -> list[list[Row]]:
+    """For each species, its outcome under each action and candidate."""
+    if not concluded:
+        return []
+    found = {(row["species"], row["action"], row["candidate"]): row for row in outcomes.to_dict("records")}
+    verdicts = pd.concat([one.verdicts for one in concluded.values()]).groupby(level=0, sort=False)
+    order = verdicts[["goal", "size"]].max().sort_values(["goal", "size"], ascending=False, kind="stable")
+    rows = [
+        {
+            "species": name,
+            "actions": [
+                {
+                    "disputed": one.verdicts["verdict"].get(name) == "disputed",
+                    "cells": [found.get((name, action, candidate.title)) for candidate in study.candidates],
+                }
+                for action, one in concluded.items()
+            ],
+        }
+        for name in order.index
+    ]
+    return _folded(rows)
+
+
+def _compared(study: Study, outcomes: pd.DataFrame) -> list[int]:
+    counts = {(row.action, row.candidate): row.compared for row in outcomes.itertuples()}
+    return [counts[action.name, one.title] for action in study.actions for one in study.candidates]
 
 
 def _populations(forecasts: pd.DataFrame) -> pd.DataFrame:
     """Each species today, and in the columns that end in `_later` at the horizon with no action."""
     left = forecasts[forecasts["action"] == NO_ACTION]
     today, later = (left[left["time"] == time] for time in left["time"].agg(["min", "max"]))
-    return today.merge(later, on=["model", "species"], suffixes=("", "_later"))
+    return today.merge(later, on=["candidate", "species"], suffixes=("", "_later"))
 
 
 def _grouped(table: pd.DataFrame, keys: list[str]) -> list[list[dict[str, Any]]]:
-    return [group.to_dict("records") for _, group in table.groupby(keys, sort=False)]
+    groups: dict[tuple[Any, ...], list[Row]] = {}
+    for row in table.to_dict("records"):
+        groups.setdefault(tuple(row[key] for key in keys), []).append(row)
+    return list(groups.values())
 
 
 def _losses(study: Study, outcomes: pd.DataFrame) -> list[str]:
     return [
-        f"{row.action}, in {row.model}: {row.exploded:,} models grew without limit"
+        f"{row.action}, in {row.candidate}: {row.exploded:,} models grew without limit"
         + (f", and {row.failed:,} could not be followed" if row.failed else "")
-        + f". The results are those of the other {row.compared:,}, so a chance may be off by up to "
-        f"{100 * (1 - row.compared / study.size):.1f} points. Stronger self-limitation makes this rarer, and "
-        "the Bimler-Baker model prevents it."
-        for row in outcomes.drop_duplicates(["model", "action"]).itertuples()
+        + f". The results are those of {row.compared:,} others, so a chance may be off by up to "
+        f"{100 * (1 - row.compared / study.size):.1f} points. "
+        + (
+            "So few are left that this action is judged apart from the others, and is not ranked. "
+            if row.exploded + row.failed > (1 - LEAST_SHARE_KEPT) * study.size
+            else ""
+        )
+        + (
+            "Species that help each other cause this, and more crowding makes it rarer."
+            if row.prior == "balanced"
+            else "Stronger self-limitation makes this rarer, and so does priors: {kind: balanced}."
+        )
+        for row in outcomes.drop_duplicates(["candidate", "action"]).itertuples()
         if row.exploded + row.failed > _LOST_SHARE_TO_WARN * row.compared
     ]
 
@@ -145,33 +226,6 @@ def _printable(value: Any) -> Any:
         return {key: _printable(item) for key, item in value.items()}
     if isinstance(value, list):
         return [_printable(item) for item in value]
-    return getattr(value, "__name__", "a function") if callable(value) else value
-
-
-def _chance(value: float, error: float | None = None) -> str:
-    """A chance is shown as 0% or 100% only if no member says otherwise."""
-    if math.isnan(value):
-        return "–"
-    if 0 < value < 0.0005 or 0.9995 < value < 1:
-        return "< 0.1%" if value < 0.5 else "> 99.9%"
-    if value in (0, 1) or error is None:
-        return f"{100 * value:.0f}%" if value in (0, 1) or 0.01 < value < 0.99 else f"{100 * value:.1f}%"
-    return f"{100 * value:.1f} ± {max(100 * error, 0.1):.1f}%"
-
-
-def _change(value: float, error: float = 0.0) -> str:
-    """A rise beyond threefold reads better as a factor."""
-    if math.isnan(value):
-        return "–"
-    if value == 0:
-        return "none"
-    if value >= 2:
-        if value > 10**6:
-            return "× over a million"
-        decimals = 1 if value < 30 else 0
-        return f"× {1 + value:,.{decimals}f}" + (
-            f" ± {max(error, 10**-decimals):,.{decimals}f}" if error else ""
-        )
-    decimals = 2 if abs(value) < 0.01 else 1
-    spread = f" ± {max(100 * error, 10**-decimals):.{decimals}f}" if error else ""
-    return f"{100 * value:+.{decimals}f}{spread}%".replace("-", "−")
+    if callable(value):
+        return getattr(value, "__name__", "a function")
+    return value if isinstance(value, str | float | int | None) else f"a {type(value).__name__}"

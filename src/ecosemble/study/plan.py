@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ecosemble.events.action import Action
-from ecosemble.evidence.kind import Evidence
 from ecosemble.network.network import Network
-from ecosemble.numerics.kernels import Bools
+from ecosemble.numerics.kernels import Bools, Floats
+from ecosemble.priors.prior import PriorKind
+from ecosemble.priors.species_table import SpeciesFacts
 from ecosemble.sampling.problem import Problem
 
 
@@ -22,6 +23,12 @@ class Candidate(NamedTuple):
     title: str
     problem: Problem
     code: str  # the text of a user's file, and of the modules beside it that it imports
+    kind: PriorKind
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """Its columns in every table."""
+        return {"model": self.problem.model.title, "prior": self.kind.key}
 
 
 @dataclass(frozen=True)
@@ -31,10 +38,12 @@ class Study:
     note: str
     settings: dict[str, Any]  # as they were written
     network: Network
+    facts: SpeciesFacts
     candidates: tuple[Candidate, ...]
     today: Bools  # the species that are there
-    evidence: tuple[Evidence, ...]
     actions: tuple[Action, ...]
+    goals: dict[int, int]  # the species that matter, each with 1 if it should rise and -1 if it should fall
+    gone_below: Floats
     horizon: float
     time_unit: str
     size: int
@@ -61,14 +70,19 @@ class Study:
 
     @property
     def removed(self) -> Bools:
-        """The species that some action sets to 0."""
-        return np.any([np.zeros_like(self.today), *(action.removed for action in self.actions)], axis=0)
+        """The species that some action, or a threshold, may set to 0."""
+        return np.any([self.gone_below > 0, *(action.removed for action in self.actions)], axis=0)
 
     def known_words(self) -> list[str]:
-        return [sentence for piece in self.evidence for sentence in piece.words()]
+        pieces = (piece for candidate in self.candidates for piece in candidate.problem.evidence)
+        return list(dict.fromkeys(sentence for piece in pieces for sentence in piece.words()))
+
+    def at_new_equilibrium(self, action: Action) -> bool:
+        """Whether it is judged where a small press leads in the long run, and not at the horizon."""
+        return action.small_press and self.at_rest
 
     def actions_digest(self) -> str:
-        return digest([self.actions, self.horizon])
+        return digest([self.actions, self.horizon, self.goals, self.gone_below])
 
 
 def digest(parts: Any) -> str:

@@ -8,32 +8,37 @@ from typing import Any
 
 import numpy as np
 
-from ecosemble.errors import EcosembleError, InputError, suggestion
+from ecosemble.errors import EcosembleError, InputError
 from ecosemble.events.action import Action
-from ecosemble.events.reading import event_schemas, read_action
+from ecosemble.events.reading import action_schema, read_action
 from ecosemble.evidence.kind import Known
 from ecosemble.evidence.registry import EVIDENCE
 from ecosemble.io.atomic import PathLike
 from ecosemble.io.settings import checked
 from ecosemble.io.yaml_files import Settings, read_yaml
-from ecosemble.network.names import by_species, joined, listed, mask
+from ecosemble.network.names import by_species, listed, mask
 from ecosemble.network.network import Network
-from ecosemble.network.reading import read_network
-from ecosemble.numerics.kernels import Bools
-from ecosemble.priors.prior import PriorKind, Request
-from ecosemble.priors.registry import PRIORS
+from ecosemble.numerics.kernels import Bools, Floats
+from ecosemble.priors.distributions import distribution_schema
+from ecosemble.priors.prior import Request
 from ecosemble.sampling.problem import Problem, in_order
 from ecosemble.sampling.sample import DEFAULT_SIZE, check_request, check_sampler
+from ecosemble.study.cautions import check_units, naming_units
 from ecosemble.study.plan import Candidate, Study
 from ecosemble.study.read_models import Choice, read_models
+from ecosemble.study.read_priors import read_kinds
+from ecosemble.study.read_web import Web, read_web
 
 DEFAULT_HORIZON = 10.0
+MOST_CANDIDATES = 6
 
 
 def read_study(study: PathLike | Mapping[str, Any]) -> Study:
     """Paths in a file are relative to it, and those in a mapping to the working folder."""
     if isinstance(study, Mapping):
         source, name, folder, written = "the study", "Study", Path(), _plain(study)
+        if not isinstance(written.get("network"), str | dict | list | int | float | None):
+            written["network"] = {"file": written["network"]}  # a network, a data frame or a graph
     else:
         file = Path(study)
         source, name, folder, written = str(file), file.stem, file.parent, read_yaml(file)
@@ -81,79 +86,113 @@ def _without_blanks(settings: Settings) -> Settings:
     return {
         key: _without_blanks(value) if key in sections and isinstance(value, dict) else value
         for key, value in settings.items()
-        if value not in (None, [])
+        if value is not None and not (isinstance(value, list) and not value)
     }
 
 
 def _understood(settings: Settings, source: str, name: str, folder: Path) -> Study:
-    options = settings["network"] if isinstance(settings["network"], dict) else {"file": settings["network"]}
-    files = {key: folder / options[key] for key in ("file", "upper") if key in options}
-    network = _network(files, options)
-    choices = read_models(settings.get("model", "lotka_volterra"), folder)
+    web = read_web(settings, folder)
+    network, choices = web.network, read_models(settings.get("model", "lotka_volterra"), folder)
+    horizon, time_unit = float(settings.get("horizon", DEFAULT_HORIZON)), settings.get("time_unit", "years")
     actions = tuple(
-        read_action(network, str(label), given, f"actions.{label}")
+        read_action(network, str(label), given, f"actions.{label}", horizon, time_unit)
         for label, given in settings.get("actions", {}).items()
     )
-    time_unit, priors, known = (
-        settings.get("time_unit", "years"),
-        settings.get("priors", {}),
-        settings.get("known", {}),
-    )
-    today = _there_today(network, known, actions)
-    given = Known(known, network, today, time_unit, folder)
-    evidence = in_order(piece for kind in EVIDENCE.values() for piece in kind.read(given))
-    kind = _prior_kind(network, priors, choices)
-    candidates = []
-    for model, code, _ in choices:
-        own, prior = kind.read(Request(network, model, priors, known, today, folder))
-        candidates.append(
-            Candidate(model.key, model.title, Problem(own, model, prior, evidence, today), code)
-        )
+    today = _there_today(network, settings.get("known", {}), actions)
+    known = Known(settings.get("known", {}), network, today, time_unit, folder)
     study = Study(
         source=source,
         title=settings.get("title", name),
         note=settings.get("note", ""),
         settings=settings,
         network=network,
-        candidates=tuple(candidates),
+        facts=web.facts,
+        candidates=tuple(_candidates(web, choices, settings.get("priors", {}), known, actions)),
         today=today,
-        evidence=evidence,
         actions=actions,
-        horizon=float(settings.get("horizon", DEFAULT_HORIZON)),
+        goals=_goals(network, settings.get("goals", {}), actions),
+        gone_below=_thresholds(web, settings.get("gone_below", {})),
+        horizon=horizon,
         time_unit=time_unit,
         size=settings.get("size", DEFAULT_SIZE),
         seed=settings.get("seed", 0),
         sampler=settings.get("sampler", "auto"),
         max_evaluations=settings.get("max_evaluations"),
-        files=(*files.values(), *(choice.file for choice in choices if choice.file)),
+        files=(*web.files, *(choice.file for choice in choices if choice.file)),
     )
     for candidate in study.candidates:
         check_request(candidate.problem.box.low.size, study.size, study.seed, None, study.max_evaluations)
         check_sampler(study.sampler, candidate.problem)
-        candidate.problem.check(study.removed)
+        with naming_units(candidate):
+            candidate.problem.check(study.removed)
+        check_units(study, candidate)
     return study
 
 
+def _candidates(
+    web: Web, choices: Sequence[Choice], priors: Settings, known: Known, actions: Sequence[Action]
+) -> Iterator[Candidate]:
+    kinds = read_kinds(
+        web.network, priors, known.given, [name for choice in choices for name in choice.model.own]
+    )
+    if len(kinds) * len(choices) > MOST_CANDIDATES:
+        raise InputError(
+            f"model: a study compares up to {MOST_CANDIDATES} pairs of a model and a prior. Leave some out."
+        )
+    observed = [
+        read_action(web.network, "", entry, "known.responses")
+        for entry in known.given.get("responses", [])
+        if "introduce" in entry
+    ]
+    steps = [step.released for action in (*actions, *observed) for step in action.steps]
+    released = np.max([np.zeros(web.network.size), *steps], axis=0)
+    for kind in kinds:
+        # A prior that sets today's abundances has taken those in, and they are no further evidence.
+        rest = {key: value for key, value in known.given.items() if key not in kind.known_keys}
+        evidence = in_order(
+            piece for one in EVIDENCE.values() for piece in one.read(known._replace(given=rest))
+        )
+        for model, code, _ in choices:
+            request = Request(
+                web.network, model, priors, known.given, known.today, known.folder, web.facts, released
+            )
+            own, prior = kind.read(request)
+            key, title = (
+                (f"{model.key}_{kind.key}", f"{model.title}, {kind.key}")
+                if len(kinds) > 1
+                else (model.key, model.title)
+            )
+            yield Candidate(key, title, Problem(own, model, prior, evidence, known.today), code, kind)
+
+
+def _goals(network: Network, given: Settings | list[str] | str, actions: Sequence[Action]) -> dict[int, int]:
+    """A plain list names species that should rise."""
+    if given and not actions:
+        raise InputError("goals: there is no action to rank. Add some under actions, or leave the goals out.")
+    named = (
+        given
+        if isinstance(given, dict)
+        else dict.fromkeys([given] if isinstance(given, str) else given, "up")
+    )
+    return {i: 1 if way == "up" else -1 for i, way in by_species(network, named, "goals").items()}
+
+
+def _thresholds(web: Web, given: Settings | float) -> Floats:
+    if not isinstance(given, dict):
+        return given * web.facts.population.astype(float)
+    thresholds = np.zeros(web.network.size)
+    for i, threshold in by_species(web.network, given, "gone_below").items():
+        thresholds[i] = threshold
+    return thresholds
+
+
 def _schema() -> Settings:
-    schema, events = read_yaml(Path(__file__).with_name("schema.yaml")), event_schemas()
+    schema = read_yaml(Path(__file__).with_name("schema.yaml"))
     for kind in EVIDENCE.values():
         schema["properties"]["known"]["properties"] |= kind.schemas()
-    action = {"description": f"An action has one or more of {joined(list(events))}.", "properties": events}
-    schema["properties"]["actions"]["additionalProperties"] |= action
+    schema["properties"]["actions"]["additionalProperties"] = action_schema()
+    schema["$defs"]["range"] = distribution_schema()
     return schema
-
-
-def _network(files: dict[str, Path], options: Settings) -> Network:
-    try:
-        return read_network(
-            files["file"],
-            rows=options.get("rows", "affected"),
-            twos=options.get("twos"),
-            upper=files.get("upper"),
-        )
-    except InputError as error:
-        hint = " In a study, options go under network: {file: ..., rows: ..., twos: ..., upper: ...}."
-        raise InputError(f"network: {error}{hint if ' --' in str(error) else ''}") from None
 
 
 def _there_today(network: Network, given: Settings, actions: Sequence[Action]) -> Bools:
@@ -166,27 +205,10 @@ def _there_today(network: Network, given: Settings, actions: Sequence[Action]) -
             "known.absent: every species is absent or introduced. Keep at least one in today's web."
         )
     for action in actions:
-        missing = action.managed & ~today
+        missing = action.managed & ~today & ~action.introduced
         if missing.any():
             raise InputError(
                 f"actions.{action.name}: {listed(network, missing)} cannot be acted on, being absent today "
                 "or introduced by another action. Make that a study of its own."
             )
     return today
-
-
-def _prior_kind(network: Network, given: Settings, choices: Sequence[Choice]) -> PriorKind:
-    name = given.get("kind", "uniform")
-    if name not in PRIORS:
-        raise InputError(f"priors.kind: there is no prior '{name}'. {suggestion(name, PRIORS)}")
-    kind, own = PRIORS[name], [name for choice in choices for name in choice.model.own]
-    sections = [("priors", given, ["kind", "species", *kind.keys, *own])]
-    for i, of_species in by_species(network, given.get("species", {}), "priors.species").items():
-        sections.append((f"priors.species.{network.species[i]}", of_species, [*kind.species_keys, *own]))
-    for place, section, known in sections:
-        for key in section:
-            if key not in known:
-                raise InputError(
-                    f"{place}: no model of this study has '{key}'. {suggestion(str(key), known)}"
-                )
-    return kind

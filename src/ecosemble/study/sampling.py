@@ -13,6 +13,7 @@ from ecosemble.sampling.population import BlockedError
 from ecosemble.sampling.sample import sample_problem
 from ecosemble.sampling.target import Target
 from ecosemble.sources import source_hash
+from ecosemble.study.cautions import misfit_of_units, naming_units
 from ecosemble.study.own_function import check_function
 from ecosemble.study.plan import Candidate, Study
 from ecosemble.study.reading import blaming
@@ -34,14 +35,17 @@ def check_candidate(study: Study, candidate: Candidate) -> None:
 
 def sample_candidate(study: Study, candidate: Candidate, threads: int | None) -> Ensemble:
     log.info(f"Sampling {study.size:,} {candidate.title} models.")
+    if misfit := misfit_of_units(candidate):
+        log.warning(misfit)
     model = candidate.problem.model
     settings = {
         "model": model.equation if model.load_function else model.key,
+        "prior": candidate.kind.key,
         "priors": study.settings.get("priors", {}),
         "known": study.known_words(),
         "stamp": stamp(study, candidate),
     }
-    with blaming(f"{study.source}, {candidate.title}"):
+    with blaming(f"{study.source}, {candidate.title}"), naming_units(candidate):
         try:
             return sample_problem(
                 candidate.problem,

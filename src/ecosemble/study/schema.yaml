@@ -1,4 +1,5 @@
-# The study file. docs/study.md explains each key. The kinds of event and of evidence add their own keys.
+# The study file. docs/study.md explains each key. The kinds of event and of evidence add their own keys,
+# and priors/distributions.py defines a range.
 type: object
 additionalProperties: false
 required: [network]
@@ -7,15 +8,20 @@ properties:
   title: {$ref: "#/$defs/text"}
   note: {$ref: "#/$defs/text"}
   network:
-    description: Give the network's file, or its file with rows, twos or upper.
+    description: Give the network's file, or its file with rows, prey, twos, upper or groups.
     type: [string, object]
     additionalProperties: false
     required: [file]
     properties:
-      file: {type: string}
+      file: true
       rows: {enum: [affected, affecting]}
+      prey: {enum: [rows, columns]}
       twos: {enum: [uncertain, strength, sign]}
       upper: {type: string}
+      groups:
+        description: "Under each group's name, list its species, such as Rodents: [Rat, Mouse]."
+        type: object
+        additionalProperties: {$ref: "#/$defs/names"}
   model:
     description: Name one model, or list up to 6 to compare.
     type: [string, object, array]
@@ -30,7 +36,13 @@ properties:
   priors:
     type: object
     properties:
-      kind: {description: "Name a kind of prior.", type: string}
+      kind:
+        description: Name a kind of prior, or list several to compare.
+        type: [string, array]
+        minItems: 1
+        uniqueItems: true
+        items: {description: Name a kind of prior., type: string}
+      table: {description: Give the file of a table of species., type: string}
       presence: {$ref: "#/$defs/chance"}
       species:
         description: Under each species' name, give its own ranges.
@@ -38,12 +50,14 @@ properties:
         additionalProperties:
           description: "Give ranges by name, such as {growth: [0, 1]}."
           type: object
+          properties:
+            needs: {$ref: "#/$defs/names"}
           additionalProperties: {$ref: "#/$defs/range"}
       links:
         description: "List links as - {from: Cat, to: Rat, strength: [0, 1], presence: 0.5}."
         type: array
         items:
-          description: A link has from and to, and a strength, a presence or both.
+          description: A link has from and to, and a strength, a share or a presence.
           type: object
           additionalProperties: false
           required: [from, to]
@@ -52,6 +66,8 @@ properties:
             from: {$ref: "#/$defs/names"}
             to: {$ref: "#/$defs/names"}
             strength: {$ref: "#/$defs/range"}
+            share: {$ref: "#/$defs/range"}
+            paired: {description: Write true or false., type: boolean}
             presence: {$ref: "#/$defs/chance"}
     additionalProperties: {$ref: "#/$defs/range"}
   known:
@@ -59,6 +75,7 @@ properties:
     additionalProperties: false
     properties:
       absent: {$ref: "#/$defs/names"}
+      not_populations: {$ref: "#/$defs/names"}
       efficiency:
         description: "Give a share above 0, such as 0.2, or list - {predator: Cat, prey: Rat, share: 0.2}."
         type: [number, array]
@@ -77,10 +94,17 @@ properties:
     description: "Name up to 20 actions, such as Remove cats: {eradicate: Cat}."
     type: object
     maxProperties: 20
-    additionalProperties:
-      type: object
-      additionalProperties: false
-      minProperties: 1
+  goals:
+    description: "Name the species that matter, each with up or down, such as {Petrel: up, Rat: down}."
+    type: [object, array, string]
+    items: {$ref: "#/$defs/text"}
+    additionalProperties: {description: Write up or down., enum: [up, down]}
+  gone_below:
+    description: "Give the abundance below which a population is gone: one for all, or such as {Petrel: 2}."
+    type: [number, object]
+    exclusiveMinimum: 0
+    maximum: 1.0e+12
+    additionalProperties: {$ref: "#/$defs/positive"}
   horizon: {$ref: "#/$defs/time"}
   time_unit: {$ref: "#/$defs/text"}
   size:
@@ -104,14 +128,11 @@ $defs:
     type: [string, array]
     minItems: 1
     items: {$ref: "#/$defs/text"}
-  range:
-    description: Give [low, high], or one number to fix it, within ±1e12.
-    type: [number, array]
-    minimum: -1.0e+12
-    maximum: 1.0e+12
-    minItems: 2
-    maxItems: 2
-    items: {description: "Give [low, high], within ±1e12.", type: number, minimum: -1.0e+12, maximum: 1.0e+12}
+  abundances:
+    description: Give [low, high], or such a pair, a number or a distribution under each species' name.
+    type: [array, object, number, "null"]
+    items: {description: "Give [low, high], with null for an open side.", type: [number, "null"]}
+    additionalProperties: {$ref: "#/$defs/abundances"}
   limits:
     description: Give [low, high], with null for an open side, or such a pair under each species' name.
     type: [array, object, "null"]

@@ -11,7 +11,7 @@ from ecosemble.study.plan import Candidate
 def describe(candidate: Candidate, ensemble: Ensemble) -> dict[str, pd.DataFrame]:
     checks = ensemble.diagnostics
     record = {
-        "model": candidate.title,
+        **candidate.labels,
         "sampler": ensemble.sampler,
         "size": len(ensemble),
         "acceptance_rate": ensemble.acceptance_rate,
@@ -36,9 +36,13 @@ def _links(candidate: Candidate, ensemble: Ensemble) -> pd.DataFrame:
         low, median, high = (
             np.quantile(sizes[present], (0.025, 0.5, 0.975)) if present.any() else [np.nan] * 3
         )
-        effect = "helps" if network.signs[i, j] > 0 else "harms"
+        effect = (
+            "helps or harms" if network.unsigned[i, j] else "helps" if network.signs[i, j] > 0 else "harms"
+        )
         prior = (presence[k], *network.sizes[i, j])
         posterior = (*mean_with_error(present, ensemble.replicate), low, median, high)
-        rows.append((candidate.title, network.species[j], network.species[i], effect, *prior, *posterior))
-    columns = ["model", "from", "to", "effect", "prior_presence", "prior_low", "prior_high"]
+        rows.append(
+            (*candidate.labels.values(), network.species[j], network.species[i], effect, *prior, *posterior)
+        )
+    columns = [*candidate.labels, "from", "to", "effect", "prior_presence", "prior_low", "prior_high"]
     return pd.DataFrame(rows, columns=[*columns, "presence", "presence_error", "low", "median", "high"])
