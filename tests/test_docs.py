@@ -33,6 +33,7 @@ PAGES = [
 
 SMALL = {
     "check": [],
+    "new": [],
     "study": [],  # the files are made small
     "sample": ["--size", "500"],
     "fit": ["--size", "200", "--max-steps", "16"],
@@ -134,18 +135,22 @@ def test_a_program_runs(folder, run, capsys, page, program):
 
 
 @pytest.mark.parametrize(
-    "text", [text for page, text in blocks("yaml") if page == "tutorial.md"], ids=["dingo", "island"]
+    "text",
+    [text for page, text in blocks("yaml") if page in ("tutorial.md", "study.md", "priors.md")],
+    ids=lambda text: text[:20],
 )
-def test_the_tutorials_files_are_read(folder, text):
+def test_the_manuals_studies_are_read(folder, text):
     with chdir(folder / "config" / "examples"):
         assert read_study({"network": "../networks/phillip_island.csv"} | yaml.safe_load(text)).known_words()
 
 
 def test_the_dingo_example(run):
     (results,) = run("ecosemble study config/examples/dingo.yaml")
-    outcomes = pd.read_csv(results / "outcomes.csv").query("action == 'Release dingoes'")
-    assert set(outcomes["model"]) == {"Lotka-Volterra", "Bimler-Baker", "Sublinear"}
-    assert (outcomes.query("species == 'Large herbivores'")["chance_of_decline"] > 0.5).all()
+    outcomes = pd.read_csv(results / "outcomes.csv")
+    assert (outcomes["compared"] > 0.98 * 256).all()
+    released = outcomes.query("action == 'Release dingoes'")
+    assert (released.query("species == 'Large herbivores'")["chance_of_decline"] > 0.5).all()
+    assert pd.read_csv(results / "forecasts.csv").query("species == 'Dingo'")["high"].max() < 500
     ensemble = ecosemble.load_ensemble(results / "ensembles/lotka_volterra.h5")
     assert (ensemble.equilibrium[:, 0] == 0).all()
     balance = ensemble.growth + np.einsum("mij,mj->mi", ensemble.matrices(), ensemble.equilibrium)
@@ -156,6 +161,7 @@ def test_the_phillip_island_example(run):
     (results,) = run("ecosemble study config/examples/phillip_island.yaml")
     uncertain = pd.read_csv(results / "links.csv").query("prior_presence < 1")
     assert len(uncertain) == 13
+    assert (pd.read_csv(results / "outcomes.csv")["compared"] > 0.98 * 256).all()
     assert uncertain["presence"].between(0.02, 0.98).all()
     page = (results / "study.html").read_text(encoding="utf-8")
     assert all(

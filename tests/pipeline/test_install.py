@@ -51,7 +51,7 @@ def test_the_manual_s_command_copies_the_examples(install, project, tmp_path):
     (line,) = (line for line in page.splitlines() if line.startswith("mkdir"))
     environment = {"PATH": f"{install / 'bin'}:{os.defpath}", "PYTHONDONTWRITEBYTECODE": "1"}
     subprocess.run(["bash", "-c", line], cwd=tmp_path, env=environment, check=True)
-    assert len(read_study(tmp_path / "config/examples/dingo.yaml").candidates) == 3
+    assert len(read_study(tmp_path / "config/examples/dingo.yaml").actions) == 3
     assert (tmp_path / "config/examples/dingo.yaml").stat().st_mode & 0o200
 
 
