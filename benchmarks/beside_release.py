@@ -33,7 +33,7 @@ def ensembles(job: str, seed: int, config: Path) -> list[Any]:
         network = ecosemble.read_network(config / f"networks/{job}.csv")
         return [ecosemble.sample(network, 50_000, sampler="gibbs", seed=seed)]
     if job == "30_species":
-        signs = np.random.default_rng(30).choice([-1, 0, 1], (30, 30), p=[0.25, 0.5, 0.25])
+        signs = np.random.default_rng(30).choice([-1, 0, 1], (30, 30), p=[0.125, 0.75, 0.125])
         np.fill_diagonal(signs, -1)
         return [ecosemble.sample(ecosemble.Network(list(map(str, range(30))), signs), 1000, seed=seed)]
     if job == "set_4":
@@ -58,9 +58,10 @@ def run_job(job: str, seed: int, config: Path) -> None:
     print(json.dumps([seconds, statistics.harmonic_mean(one.diagnostics.smallest_ess for one in found)]))
 
 
-def measured(checkout: Path, job: str, seed: int, config: Path, cache: Path) -> tuple[float, float]:
+def measured(checkout: Path, job: str, seed: int, config: Path, cache: Path | None) -> tuple[float, float]:
     """The seconds that the job took, and its effective models."""
-    environment = os.environ | {"PYTHONPATH": str(checkout / "src"), "ECOSEMBLE_CACHE": str(cache)}
+    environment = os.environ | {"PYTHONPATH": str(checkout / "src")}
+    environment |= {"ECOSEMBLE_CACHE": str(cache)} if cache else {}
     command = [sys.executable, __file__, str(config.parent), "--job", job, "--seed", str(seed)]
     return tuple(json.loads(subprocess.check_output(command, env=environment)))
 
@@ -73,6 +74,9 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=JOBS, default=JOBS)
     parser.add_argument("--alone", action="store_true", help="measure only the other checkout")
     parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument(
+        "--warm", action="store_true", help="the usual kernel cache is warm: time no compiling"
+    )
     parser.add_argument("--job", help=argparse.SUPPRESS)
     parser.add_argument("--seed", type=int, help=argparse.SUPPRESS)
     options = parser.parse_args()
@@ -86,13 +90,17 @@ def main() -> None:
     for job in options.only:
         runs: dict[str, list[tuple[float, float]]] = {name: [] for name in checkouts}
         with tempfile.TemporaryDirectory() as caches:
-            for seed in (0, *range(options.seeds)):
+            for seed in [0] * (not options.warm) + [*range(options.seeds)]:
                 for name, checkout in checkouts.items():
-                    runs[name].append(measured(checkout, job, seed, config, Path(caches, name)))
+                    runs[name].append(
+                        measured(checkout, job, seed, config, None if options.warm else Path(caches, name))
+                    )
         cells = []
-        for cold, *warm in runs.values():
+        for timed in runs.values():
+            warm = timed[-options.seeds :]
             seconds, models = np.mean(warm, axis=0)
-            cells += [f"{cold[0] - warm[0][0]:.0f}", f"{seconds:.1f}", f"{models / seconds:,.1f}"]
+            compiling = "" if options.warm else f"{timed[0][0] - warm[0][0]:.0f}"
+            cells += [compiling, f"{seconds:.1f}", f"{models / seconds:,.1f}"]
         print_row(job, *cells)
 
 

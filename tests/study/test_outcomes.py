@@ -56,7 +56,7 @@ def test_every_action_in_every_model_matches_scipy(web, own_model, actions, more
         for action in study.actions:
             _, factors, released, held, mortality = actions[action.name]
             expected = run_together(model, draws, today * factors + released, 1.5, held, np.array(mortality))
-            ours = futures(ensemble, schedule_of(action.steps, 1.5), np.array([0, 1.5]), 1).final
+            ours = futures(ensemble, schedule_of(action.steps, 1.5), np.array([0, 1.5]), 1, 1).final
             np.testing.assert_allclose(ours, expected, rtol=2e-4, atol=1e-20)
 
             rows = result.tables["outcomes"].query("model == @candidate.title and action == @action.name")

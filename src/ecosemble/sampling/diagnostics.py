@@ -4,6 +4,7 @@ Each replicate is read as one chain, with relatives next to each other. Correlat
 shows as autocorrelation, and disagreement between replicates as variance between chains.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,7 @@ RHAT_LIMIT = 1.02
 LEAST_ESS = 100
 
 _SHORTEST_CHAIN = 8
+_MOST_INDEPENDENT_CHECKED = 2000
 
 
 @dataclass(frozen=True)
@@ -64,12 +66,19 @@ def diagnose(
     return Diagnostics(rhat, bulk, tail, _duplicates(quantities, members), replicates, warning)
 
 
-def diagnose_independent(quantities: Floats, threads: int | None) -> Diagnostics:
-    """For independent draws the ESS is their number, and any parts of them are independent replicates."""
-    replicates, (count, width) = 4, quantities.shape
-    rhat = _statistics(quantities[: count - count % replicates], replicates, threads)[0]
-    ess = np.full(width, float(count))
-    return Diagnostics(rhat, ess, ess, _duplicates(quantities, np.arange(count)), replicates, "")
+def diagnose_independent(
+    members: Floats, threads: int | None, quantities_of: Callable[[Floats], Floats] = lambda rows: rows
+) -> Diagnostics:
+    """For independent draws the ESS is their number, and any parts of them are independent replicates.
+
+    R-hat is then only a check on the random numbers, and would cost more than the draws. So some of them do.
+    """
+    replicates, count = 4, len(members)
+    checked = min(count - count % replicates or count, _MOST_INDEPENDENT_CHECKED)
+    quantities = quantities_of(members[np.arange(checked) * count // checked])
+    ess = np.full(quantities.shape[1], float(count))
+    rhat = _statistics(quantities, replicates, threads)[0]
+    return Diagnostics(rhat, ess, ess, _duplicates(members, np.arange(count)), replicates, "")
 
 
 def effective_size(values: Floats, replicate: Ints) -> float:

@@ -1,5 +1,6 @@
 """The ensemble file. docs/ensembles.md describes its layout."""
 
+import json
 import re
 from collections.abc import Callable
 from dataclasses import replace
@@ -63,13 +64,15 @@ def save_ensemble(ensemble: Ensemble, path: PathLike) -> None:
         "diagnostics": {"rhat": checks.rhat, "ess": checks.ess, "tail_ess": checks.tail_ess},
     }
     attributes = {name: getattr(ensemble, name) for name in _RECORD} | {
-        "model": {
-            "key": model.key,
-            "title": model.title,
-            "equation": model.equation,
-            "own": list(model.own),
-            "from_user": model.load_function is not None,
-        },
+        "model": json.dumps(
+            {
+                "key": model.key,
+                "title": model.title,
+                "equation": model.equation,
+                "own": list(model.own),
+                "from_user": model.load_function is not None,
+            }
+        ),
         "size": len(ensemble),
         "largest_rhat": checks.largest_rhat,
         "smallest_ess": checks.smallest_ess,
@@ -102,13 +105,18 @@ def load_ensemble(path: PathLike, *, function: Callable[..., Any] | None = None)
     del arrays["link_index"]
     # Format 1 has no tail ESS.
     arrays["diagnostics"].setdefault("tail_ess", np.full_like(arrays["diagnostics"]["ess"], np.nan))
+    model = (
+        json.loads(attributes["model"])
+        if "model" in attributes
+        else _model_of_format_1(attributes["settings"])
+    )
     checks = {name: attributes[name] for name in ("duplicates", "replicates", "warning")}
     return Ensemble(
         Network(
             arrays.pop("species"),
             **{name: arrays.pop(key) for name, key in _MATRICES.items() if key in arrays},
         ),
-        model=_model(path, attributes.get("model") or _model_of_format_1(attributes["settings"]), function),
+        model=_model(path, model, function),
         growth=arrays.pop("growth"),
         links=arrays.pop("links"),
         equilibrium=arrays.pop("equilibrium", None),

@@ -93,7 +93,7 @@ def sample_by_rejection(
     search.members.clear()
     seconds = clock() - began
     rate = size / draws
-    diagnostics = diagnose_independent(target.diagnosed(members, threads), threads)
+    diagnostics = diagnose_independent(members, threads, partial(target.diagnosed, threads=threads))
     error = rate * math.sqrt((1 - rate) / size)
     replicate = np.arange(size) * diagnostics.replicates // size
     return Draws(
