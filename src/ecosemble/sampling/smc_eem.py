@@ -13,6 +13,12 @@ that.
 
 The ensemble is one run, whole, since the method's quality depends on the size of its population. Further
 independent runs of the same size serve only to judge it.
+
+A run's cost is counted in three ways. `evaluations` has every proposal, as Algorithm S2 does. `simulations`
+leaves out those that the prior rejects, which neither we nor the authors' programs simulate. `periods` is the
+time that the published algorithm would integrate for those simulations: each to the horizon, and every
+particle from one horizon on to the next. We stop a trajectory once it cannot pass, and start again from time 0
+at a new horizon, so our own seconds do not measure that.
 """
 
 import math
@@ -52,6 +58,8 @@ class Run:
     horizon: float  # as a share of the period
     last_level: tuple[float, float]  # the horizon and the threshold of the last moves
     evaluations: int
+    simulations: int
+    periods: float
     levels: int = 0
     unnested_levels: int = 0
     rate: float = 1.0
@@ -123,9 +131,19 @@ def draws_of_runs(sampler: str, target: Target, runs: list[Run], size: int, thre
         first.evaluations,
         first.seconds,
         diagnostics,
-        settings | {"unnested_levels": first.unnested_levels},
+        settings | {"unnested_levels": first.unnested_levels} | _costs(runs),
         sum(run.evaluations for run in checks),
     )
+
+
+def _costs(runs: list[Run]) -> dict[str, float]:
+    """The first run's simulations, and what all the runs show of the cost of one."""
+    periods, evaluations = np.array([(run.periods, run.evaluations) for run in runs]).T
+    costs = {"simulations": runs[0].simulations, "mean_periods": float(periods.mean())}
+    if len(runs) > 1:
+        costs["mean_periods_error"] = float(periods.std(ddof=1)) / math.sqrt(len(runs))
+        costs["relative_cost_spread"] = float(np.log(evaluations).std(ddof=1))
+    return costs
 
 
 def new_run(
@@ -133,7 +151,7 @@ def new_run(
 ) -> Run:
     rng, horizon = generator(seed), FIRST_HORIZONS[sampler]
     particles = particles_from_prior(_until(target, horizon), population, rng, threads)
-    return Run(particles, budget, rng, horizon, (horizon, np.inf), evaluations=population)
+    return Run(particles, budget, rng, horizon, (horizon, np.inf), population, population, population * horizon)
 
 
 def levels_of(run: Run, target: Target, threads: int | None) -> Iterator[Run]:
@@ -159,9 +177,11 @@ def levels_of(run: Run, target: Target, threads: int | None) -> Iterator[Run]:
             run.last_level = run.horizon, threshold
         longer = min(run.horizon * (1 + float((run.particles.distance == 0).mean())), 1.0)
         if longer > run.horizon:
+            run.periods += len(distance) * (longer - run.horizon)
             run.horizon = longer
             score_particles(_until(target, longer), run.particles, threads)
             run.evaluations += len(distance)
+            run.simulations += len(distance)
         yield run
 
 
@@ -207,7 +227,10 @@ def _resample_and_move(
                 run.evaluations,
             )
         run.evaluations += steps * len(copies)
-        return walk.move(run.particles, copies, steps, run.rng, threads) if steps else 0
+        accepted, simulated = walk.move(run.particles, copies, steps, run.rng, threads) if steps else (0, 0)
+        run.simulations += simulated
+        run.periods += simulated * run.horizon
+        return accepted
 
     trials = run.trial_steps * len(copies)
     acceptance = min(max(move(run.trial_steps), 1), trials - 0.5) / trials

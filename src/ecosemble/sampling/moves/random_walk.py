@@ -66,19 +66,19 @@ class RandomWalk:
 
     def move(
         self, particles: Particles, movers: Ints, steps: int, rng: np.random.Generator, threads: int | None
-    ) -> int:
-        """Move these particles in place, and return how many proposals were accepted."""
+    ) -> tuple[int, int]:
+        """Move these particles in place. Returns how many proposals were accepted, and how many simulated."""
         parts = chunks(len(movers), _PARTICLES_PER_CHUNK)
         tasks = zip(parts, rng.integers(2**63, size=len(parts)), strict=True)
-        accepted = in_threads(
+        counts = in_threads(
             lambda task: self._move_chunk(particles, movers[task[0]], steps, task[1]), tasks, threads
         )
-        return sum(accepted)
+        return sum(count[0] for count in counts), sum(count[1] for count in counts)
 
-    def _move_chunk(self, particles: Particles, movers: Ints, steps: int, seed: int) -> int:
+    def _move_chunk(self, particles: Particles, movers: Ints, steps: int, seed: int) -> tuple[int, int]:
         stream, spare = new_streams(np.random.default_rng(seed), 2)
         box, width = self.target.box, len(self.root)
-        proposal, plain, accepted = np.empty((3, width)), is_plain(box), 0
+        proposal, plain, accepted, simulated = np.empty((3, width)), is_plain(box), 0, 0
         with self.target.bench() as bench:
             for batch in chunks(steps * len(movers), max(_NUMBERS_PER_BATCH // width, 1)):
                 noise = np.empty((batch.stop - batch.start, width), np.float32)
@@ -86,10 +86,11 @@ class RandomWalk:
                 factors = noise @ self.root
                 np.exp(factors, out=factors)
                 walkers = movers[np.arange(batch.start, batch.stop) // steps]
-                accepted += _walk(
+                moved, judged = _walk(
                     bench.judge, box, plain, self.threshold, particles, walkers, factors, stream, proposal
                 )
-        return accepted
+                accepted, simulated = accepted + moved, simulated + judged
+        return accepted, simulated
 
 
 @lean_kernel
@@ -109,9 +110,9 @@ def _walk(
     factors: NDArray[np.float32],
     stream: Stream,
     proposal: Floats,
-) -> int:
+) -> tuple[int, int]:
     odds, places, coordinates = proposal[0], proposal[1], proposal[2]
-    accepted = 0
+    accepted = simulated = 0
     for step, walker in enumerate(walkers):
         # The cheap test comes first: the judge is asked only if the prior lets the step through.
         if uniform(stream) < _prior_ratio(particles.odds[walker], factors[step], odds, places):
@@ -120,13 +121,14 @@ def _walk(
                 coordinates[k] = box.low[k] + (box.high[k] - box.low[k]) * places[k]
             if not plain:
                 decode(box, places, coordinates)
+            simulated += 1
             distance = discrepancy(judge, coordinates, threshold)
             if distance <= threshold:
                 copy_vector(odds, particles.odds[walker])
                 copy_vector(coordinates, particles.coordinates[walker])
                 particles.distance[walker] = distance
                 accepted += 1
-    return accepted
+    return accepted, simulated
 
 
 @inline_kernel
