@@ -34,10 +34,10 @@ standard:
   sizes:
     three_species: 10000
     semiarid:
-      set_1: {auto: 50000, smc: 50000}
-      set_2: {auto: 50000, smc: 5000}
-      set_3: {auto: 50000, smc: 2500, adaptive_smc: 2500}
-      set_4: {auto: 50000, repeat: 10000, smc: 500, adaptive_smc: 500}
+      set_1: {auto: 50000, smc: 2500}
+      set_2: {auto: 20000, smc: 2500}
+      set_3: {auto: 20000, smc: 10000, adaptive_smc: 10000}
+      set_4: {auto: 50000, repeat: 0, smc: 500, adaptive_smc: 500}
   # The budget of an SMC run, in evaluations per particle.
   smc_budget: 200000
   # The most members of an ensemble that are forecast.
@@ -58,7 +58,8 @@ smoke:
 paper:
   sizes:
     semiarid:
-      set_2: {smc: 50000}
-      set_3: {smc: 50000, adaptive_smc: 50000}
+      set_1: {smc: 50000}
+      set_2: {auto: 50000, smc: 50000}
+      set_3: {auto: 50000, smc: 50000, adaptive_smc: 50000}
       set_4: {repeat: 50000, smc: 50000, adaptive_smc: 50000}
   forecast_members: 50000

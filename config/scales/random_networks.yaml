@@ -4,12 +4,13 @@ standard:
     - {sizes: 3-8, connectance: 0.5, count: 6}
     - {sizes: 9-10, connectance: 0.5, count: 2}
     - {sizes: 12, connectance: 0.5, count: 1}
-    - {sizes: 15, connectance: 0.5, count: 1}
+    - {sizes: 15, connectance: 0.5, count: 2}
     - {sizes: 3-10, connectance: 0.25, count: 2}
-    - {sizes: 3-8, connectance: 0.75, count: 2}
+    - {sizes: 11-14, connectance: 0.25, count: 1}
+    - {sizes: 3-9, connectance: 0.75, count: 2}
   networks_per_job: 10
   models: 1000
-  caps: {rejection: 20000000, smc: 500000, gibbs: 100000000}
+  caps: {rejection: 20000000, smc: 20000000, gibbs: 100000000}
   example_models: 5000
   large: {sizes: [20], models: 4800, cap: 100000000}
 

@@ -5,7 +5,8 @@ import pandas as pd
 from ecosemble.io.csv_tables import write_table
 from ecosemble.io.table_file import load_tables
 from ecosemble.papers.claims import write_claims
-from ecosemble.papers.constraint_sets.claims import constraint_claims, rate_gaps, timing_table
+from ecosemble.papers.constraint_sets.claims import constraint_claims
+from ecosemble.papers.constraint_sets.tables import rate_gaps, timing_table
 from ecosemble.pipeline.job import job
 
 with job(snakemake.log[0]):

@@ -2,7 +2,8 @@ from pathlib import Path
 
 from ecosemble.io.table_file import save_tables
 from ecosemble.network.reading import read_network
-from ecosemble.papers.constraint_sets.summary import Study, semiarid_tables, three_species_tables
+from ecosemble.papers.constraint_sets.sampled import Study
+from ecosemble.papers.constraint_sets.summary import semiarid_tables, three_species_tables
 from ecosemble.pipeline.job import job
 from ecosemble.sampling.ensemble_file import load_ensemble
 

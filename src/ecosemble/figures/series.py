@@ -1,6 +1,6 @@
 """How one ensemble is drawn among others."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
@@ -16,11 +16,6 @@ class Series(NamedTuple):
 
 def legend_lines(series: Iterable[Series]) -> list[Line2D]:
     return [Line2D([], [], color=one.colour, linestyle=one.dashes, label=one.label) for one in series]
-
-
-def scale_series(series: Sequence[Series]) -> list[str]:
-    """The keys that set a panel's limits: the prior is so diffuse that it would flatten the rest."""
-    return [one.key for one in series if one.key != "prior"] or ["prior"]
 
 
 def set_panel_title(axes: Axes, title: str, size: float = 9) -> None:

@@ -17,8 +17,8 @@ independent runs of the same size serve only to judge it.
 A run's cost is counted in three ways. `evaluations` has every proposal, as Algorithm S2 does. `simulations`
 leaves out those that the prior rejects, which neither we nor the authors' programs simulate. `periods` is the
 time that the published algorithm would integrate for those simulations: each to the horizon, and every
-particle from one horizon on to the next. We stop a trajectory once it cannot pass, and start again from time 0
-at a new horizon, so our own seconds do not measure that.
+particle from one horizon on to the next. We stop a trajectory once it cannot pass, and start again from time
+0 at a new horizon, so our own seconds do not measure that.
 """
 
 import math
@@ -151,7 +151,9 @@ def new_run(
 ) -> Run:
     rng, horizon = generator(seed), FIRST_HORIZONS[sampler]
     particles = particles_from_prior(_until(target, horizon), population, rng, threads)
-    return Run(particles, budget, rng, horizon, (horizon, np.inf), population, population, population * horizon)
+    return Run(
+        particles, budget, rng, horizon, (horizon, np.inf), population, population, population * horizon
+    )
 
 
 def levels_of(run: Run, target: Target, threads: int | None) -> Iterator[Run]:

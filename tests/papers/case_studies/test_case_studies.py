@@ -63,20 +63,68 @@ def test_the_reef_is_always_called_a_reconstruction(results, evidence):
         assert any("reconstruction" in text.get_text() for text in draw(case)[0].texts)
 
 
-def test_verdicts_follow_the_evidence(evidence):
-    island = evidence["phillip_island"]
-    for models, distance, agreement, too_few in [
+def test_the_prior_s_band_ends_before_its_survivors_mislead(results, evidence):
+    tables = load_tables(results / "summaries" / "semiarid.h5")
+    prior = tables["bands"].query("series == 'prior' and species == 'Dingo'")
+    assert prior["running"].min() < 0.6 * prior["running"].max()
+    median = FIGURES["forecasts"](Case("semiarid", evidence["semiarid"].network, tables))[0].axes[0].lines[0]
+    drawn = prior["running"][prior["time"] <= median.get_xdata().max()]
+    assert drawn.min() >= 0.9 * prior["running"].max()
+
+
+def test_inputs_and_our_own_checks_are_not_counted_as_published(evidence):
+    claims = list(case_study_claims(evidence))
+    for claim in claims:
+        restated = claim.id.endswith(("parameters", "connectance", "stiffest", "drivers"))
+        assert claim.kind == ("input" if restated else "ours" if "past_prior" in claim.id else "published")
+        assert claim.reason.startswith(("The paper: ", "Our set-up: ")) == (claim.verdict != "reproduced")
+
+
+@pytest.mark.parametrize("name", ["phillip_island", "reef"])
+@pytest.mark.parametrize(
+    ("models", "distance", "agreement", "too_few"),
+    [
         (10_000, 0.2, "not checkable", "reproduced"),
-        (10_000, 0.01, "reproduced", "differs"),
+        (10_000, 0.01, "not checkable", "differs"),
+        (10_000, 0.055, "not checkable", "not checkable"),
         (100_000, 0.2, "differs", "not checkable"),
-    ]:
-        island.runs.loc["smc", "models"] = models
-        island.comparisons["distance"] = distance
-        found = verdicts(evidence)
-        assert (found["phillip_island_forecast_agreement"], found["phillip_island_too_few"]) == (
-            agreement,
-            too_few,
-        )
-    for rate, verdict in [(1.72e-6, "reproduced"), (3e-6, "differs")]:
-        island.runs[["acceptance_rate", "acceptance_error"]] = rate, 1e-7
-        assert verdicts(evidence)["phillip_island_acceptance"] == verdict
+        (100_000, 0.01, "reproduced", "not checkable"),
+        (100_000, 0.047, "not checkable", "not checkable"),
+    ],
+)
+def test_agreement_is_judged_only_at_its_size_and_beyond_its_noise(
+    evidence, name, models, distance, agreement, too_few
+):
+    case = evidence[name]
+    case.runs.loc[case.runs.index != "rejection", "models"] = models
+    case.comparisons["distance"] = 0.001
+    case.comparisons.loc[case.comparisons["kind"] == "forecast", "distance"] = distance
+    found = verdicts(evidence)
+    assert (found[f"{name}_agreement"], found[f"{name}_too_few"]) == (agreement, too_few)
+
+
+@pytest.mark.parametrize(("distance", "verdict"), [(0.045, "reproduced"), (0.06, "differs")])
+def test_well_mixed_ensembles_are_held_to_what_chance_allows(evidence, distance, verdict):
+    evidence["semiarid"].runs[["models", "smallest_ess"]] = 10_000, 4000
+    evidence["semiarid"].comparisons["distance"] = distance
+    assert verdicts(evidence)["semiarid_agreement"] == verdict
+
+
+def test_rates_and_eigenvectors_can_differ(evidence):
+    for name, rates in {"phillip_island": (1.72e-6, 3e-6), "reef": (3e-9, 3e-8)}.items():
+        for rate, verdict in zip(rates, ["reproduced", "differs"], strict=True):
+            evidence[name].runs[["acceptance_rate", "acceptance_error"]] = rate, rate / 20
+            found = verdicts(evidence)
+            assert found[f"{name}_acceptance"] == found[f"{name}_rejection_draws"] == verdict
+    evidence["reef"].eigenvectors.loc["r[Plankton]", "eigenparameter_1"] = 2
+    found = verdicts(evidence)
+    assert found["reef_stiffest"] == found["reef_drivers"] == "differs"
+
+
+def test_a_count_is_laid_on_the_paper_only_if_the_other_count_fits(evidence):
+    case = evidence["semiarid"]
+    case.runs.loc["smc", "relative_cost_spread"] = 0.02
+    for simulations, cause in [(1e5, "The paper"), (3e5, "Our set-up")]:
+        case.costs.loc["smc", ["evaluations", "simulations"]] = 4e5, simulations
+        claim = next(one for one in case_study_claims(evidence) if one.id == "semiarid_smc_simulations")
+        assert claim.verdict == "differs" and claim.reason.startswith(cause)

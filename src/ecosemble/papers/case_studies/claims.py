@@ -4,15 +4,19 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
+from ecosemble.analysis.comparison import EIGENPARAMETERS, FALSE_ALARM_RATE
 from ecosemble.network.network import Network
 from ecosemble.papers.case_studies.published import CASES, caveat
-from ecosemble.papers.claims import Claim, judged, matches, not_checkable
+from ecosemble.papers.claims import UNEXPLAINED, Claim, Kind, in_our_set_up, in_the_paper, judged, matches
+from ecosemble.papers.margins import Margin, all_above_zero, within_factor
+from ecosemble.sampling.smc_eem import KEPT_SHARE
 
 # Two ensembles are consistent if no distribution function differs by more than this.
 CONSISTENT = 0.05
+# Where chance allows no more than this, the ensembles have mixed well enough for a formal test.
+_SHARP_LIMIT = 0.1
 # A smaller ensemble is too noisy to be held to that, so it cannot be the reference.
 SMALLEST_REFERENCE = 10_000
 # The size at which the paper found SMC to be inadequate for the two large networks.
@@ -20,11 +24,16 @@ TOO_FEW = 10_000
 COST_FACTOR = 2
 
 _KINDS = {
-    "parameter": "parameter distributions",
-    "eigenparameter": "stiff eigenparameters",
-    "equilibrium": "equilibrium abundances",
+    "parameter": "parameters",
+    "eigenparameter": "eigenparameters",
+    "equilibrium": "equilibria",
     "forecast": "forecasts",
 }
+# The largest exponents of Figure S12.
+_DRIVERS = {"r[Turf algae]", "r[Macroalgae]"} | {
+    f"α[{name} ← {name}]" for name in ("Large carnivores", "Benthic piscivores", "Pelagic piscivores")
+}
+_RECONSTRUCTION = in_our_set_up("the reef's signs are a reconstruction")
 
 
 @dataclass(frozen=True)
@@ -59,22 +68,52 @@ class Evidence:
         chosen = rows["first"].isin(pair) & rows["second"].isin(pair) & rows["kind"].isin(kinds)
         return float(rows.loc[chosen, "distance"].max())
 
+    def quantities(self) -> int:
+        """The parameters, the eigenparameters, and each species' equilibrium and forecast."""
+        return self.network.parameter_count + EIGENPARAMETERS + 2 * self.network.size
+
+    def chance_limit(self) -> float:
+        """Between samples of one distribution, the chance that any distance passes this is about 1%."""
+        noise = (1 / self.runs.loc[["smc", self.partner()[0]], "smallest_ess"]).sum()
+        return math.sqrt(0.5 * math.log(2 * self.quantities() / FALSE_ALARM_RATE) * noise)
+
+    def consistency(self) -> Margin:
+        """How far the log of the largest distance is below that of `CONSISTENT`.
+
+        The largest of n Kolmogorov-Smirnov distances is nearly Gumbel. Whatever the effective sizes, its
+        standard deviation is π / (2 √6 ln 2n) of itself.
+        """
+        error = math.pi / (2 * math.sqrt(6) * math.log(2 * self.quantities()))
+        return Margin(math.log(CONSISTENT / self.distance(*_KINDS)), error)
+
+    def wrong_size(self, fits: bool) -> str:
+        """Why a statement about a number of particles cannot be judged, whatever was found."""
+        if not fits:
+            return in_our_set_up(f"SMC ran with {self.runs.at['smc', 'models']:,} particles at this scale")
+        if self.runs.at[self.partner()[0], "models"] < SMALLEST_REFERENCE:
+            return in_our_set_up(f"the ensemble that judges SMC has under {SMALLEST_REFERENCE:,} models")
+        return ""
+
 
 def case_study_claims(cases: Mapping[str, Evidence]) -> Iterator[Claim]:
     for name, own_claims in {"semiarid": _semiarid, "phillip_island": _phillip_island, "reef": _reef}.items():
         yield from _structure(cases[name])
         yield from own_claims(cases[name])
-        yield from _consistency(cases[name])
+        yield from _smc_simulations(cases[name])
+        yield _agreement(cases[name])
 
 
 def _structure(case: Evidence) -> Iterator[Claim]:
     published, network = CASES[case.name], case.network
+    changed = in_our_set_up("the network's file is not the paper's network")
     yield matches(
         *case.about("parameters", f"the model has {published.parameters} parameters."),
         published=published.parameters,
         rounding=0,
         reproduced=network.parameter_count,
         error=0,
+        kind="input",
+        if_not=changed,
     )
     yield matches(
         *case.about("connectance", f"the connectance is {published.connectance}."),
@@ -82,6 +121,8 @@ def _structure(case: Evidence) -> Iterator[Claim]:
         rounding=published.connectance_rounding,
         reproduced=len(network.link_index) / network.size**2,
         error=0,
+        kind="input",
+        if_not=changed,
     )
 
 
@@ -103,40 +144,67 @@ def _rejection(case: Evidence, rate: float, rate_rounding: float, draws_rounding
     )
 
 
-def _cost(case: Evidence, key: str, statement: str, published: float, reproduced: float) -> Claim:
-    bases = sorted({basis for basis in case.costs.loc[["rejection", "smc"], "basis"] if basis != "measured"})
+def _cost(
+    case: Evidence,
+    about: tuple[str, str],
+    published: float,
+    reproduced: float,
+    if_not: str = UNEXPLAINED,
+    kind: Kind = "published",
+) -> Claim:
+    """A cost of SMC, whose error is the spread of its independent runs."""
+    scaled, spread = case.costs.at["smc", "basis"] != "measured", case.runs.at["smc", "relative_cost_spread"]
     return judged(
-        *case.about(key, statement + (" Ours is an estimate, scaled from smaller runs." if bases else "")),
+        about[0],
+        about[1] + (" Ours is an estimate, scaled from smaller runs." if scaled else ""),
         published=published,
         reproduced=reproduced,
-        error=None,
+        error=reproduced * spread,
         rule=f"within a factor of {COST_FACTOR}",
-        holds=abs(math.log(reproduced / published)) <= math.log(COST_FACTOR),
+        kind=kind,
+        if_not=if_not,
+        **all_above_zero(within_factor(reproduced, published, COST_FACTOR, spread)),
     )
 
 
-def _smc_evaluations(case: Evidence) -> Claim:
-    published = CASES[case.name]
-    statement = f"SMC needs this many simulations for {published.models:,} models."
-    return _cost(
-        case, "smc_simulations", statement, published.smc.evaluations, case.costs.at["smc", "evaluations"]
-    )
+def _smc_simulations(case: Evidence) -> Iterator[Claim]:
+    """The paper's one number is judged by its printed algorithm. The other count is our own check."""
+    published, models = CASES[case.name].smc.evaluations, CASES[case.name].models
+    counts: list[tuple[str, str, str, Kind]] = [
+        ("smc_simulations", "evaluations", "every proposal, as Algorithm S2 does", "published"),
+        (
+            "smc_simulations_past_prior",
+            "simulations",
+            "only the proposals that the prior lets through",
+            "ours",
+        ),
+    ]
+    for (key, column, words, kind), (_, other, other_words, _) in zip(counts, counts[::-1], strict=True):
+        fits = within_factor(case.costs.at["smc", other], published, COST_FACTOR, 0).by > 0
+        counted = in_the_paper(f"its tables count in two ways, and this figure fits a count of {other_words}")
+        about = case.about(key, f"SMC needs this many simulations for {models:,} models, counting {words}.")
+        yield _cost(
+            case, about, published, case.costs.at["smc", column], counted if fits else UNEXPLAINED, kind
+        )
 
 
 def _semiarid(case: Evidence) -> Iterator[Claim]:
     yield from _rejection(case, 0.11, 0.005, 500)
-    yield _smc_evaluations(case)
+    levels = case.runs.at["smc", "levels"]
+    too_few = in_the_paper(
+        f"keeping {KEPT_SHARE:.0%} twice leaves {KEPT_SHARE**2:.0%} of the prior, which is above its own "
+        "acceptance rate, so Algorithm S1 needs a third iteration"
+    )
     yield matches(
         *case.about("smc_iterations", "SMC needs only two iterations."),
         published=2,
         rounding=0,
-        reproduced=case.runs.at["smc", "levels"],
+        reproduced=levels,
         error=0,
+        if_not=too_few if levels == 3 else UNEXPLAINED,
     )
-    published, ratio = (
-        CASES[case.name],
-        case.costs.at["smc", "seconds"] / case.costs.at["rejection", "seconds"],
-    )
+    published = CASES[case.name]
+    ratio = case.costs.at["smc", "seconds"] / case.costs.at["rejection", "seconds"]
     yield judged(
         *case.about(
             "rejection_faster", "rejection is faster than SMC. The figure is SMC's time over rejection's."
@@ -146,20 +214,21 @@ def _semiarid(case: Evidence) -> Iterator[Claim]:
         error=None,
         rule="above 1",
         holds=ratio > 1,
+        if_not=in_our_set_up("both runs take under a second, so the machine's load can reverse them"),
     )
 
 
 def _phillip_island(case: Evidence) -> Iterator[Claim]:
     yield from _rejection(case, 1.7e-6, 0.05e-6, 0.05e10)
-    yield _smc_evaluations(case)
-    share = (
-        case.costs.loc["smc", ["evaluations", "seconds"]]
-        / case.costs.loc["rejection", ["evaluations", "seconds"]]
+    costs = case.costs[["evaluations", "seconds"]]
+    share = costs.loc["smc"] / costs.loc["rejection"]
+    about = case.about(
+        "simulation_share", "SMC needs 0.13% of rejection's simulations, counting every proposal."
     )
-    yield _cost(
-        case, "simulation_share", "SMC needs 0.13% of rejection's simulations.", 0.0013, share["evaluations"]
-    )
-    yield _cost(case, "time_share", "SMC needs 0.22% of rejection's time.", 0.0022, share["seconds"])
+    yield _cost(case, about, 0.0013, share["evaluations"])
+    faster = in_our_set_up("our rejection sampler gains far more over the authors' than our SMC does")
+    about = case.about("time_share", "SMC needs 0.22% of rejection's time.")
+    yield _cost(case, about, 0.0022, share["seconds"], faster if share["seconds"] > 0.0022 else UNEXPLAINED)
     yield _too_few(case)
 
 
@@ -180,73 +249,76 @@ def _reef(case: Evidence) -> Iterator[Claim]:
             published=order,
             reproduced=value,
             error=value * error / rate,
-            rule=f"at least {order:g} and below {10 * order:g}",
-            holds=order <= value < 10 * order,
+            rule=f"between {order:g} and {10 * order:g}",
+            if_not=_RECONSTRUCTION,
+            **all_above_zero(within_factor(value, order * math.sqrt(10), math.sqrt(10), error / rate)),
         )
-    yield _smc_evaluations(case)
     yield _too_few(case)
-    fitted = "the signs were chosen to give the published eigenvectors, so agreement is a fit"
-    stiffest = case.eigenvectors["eigenparameter_1"]
-    yield not_checkable(
+    yield from _eigenvectors(case)
+
+
+def _eigenvectors(case: Evidence) -> Iterator[Claim]:
+    fitted = "The signs were chosen to give this, so agreement is a fit."
+    stiffest, leading = case.eigenvectors["eigenparameter_1"], case.eigenvectors.abs().idxmax()
+    power = stiffest["r[Macroalgae]"] / stiffest["r[Turf algae]"]
+    yield judged(
         *case.about(
-            "stiffest", "the stiffest eigenparameter is about r[Turf algae] · r[Macroalgae] to this power."
+            "stiffest",
+            f"the stiffest eigenparameter is about r[Turf algae] · r[Macroalgae] to this power. {fitted}",
         ),
         published=-0.6,
-        reproduced=stiffest["r[Macroalgae]"] / stiffest["r[Turf algae]"],
-        reason=fitted,
+        reproduced=power,
+        error=None,
+        rule="turf algae's growth has the largest exponent, and the power is within 0.2",
+        holds=leading.iloc[0] == "r[Turf algae]" and abs(power + 0.6) <= 0.2,
+        kind="input",
+        if_not=_RECONSTRUCTION,
     )
-    yield not_checkable(
+    yield judged(
         *case.about(
-            "drivers", "five stiff eigenparameters rest on basal growth and top predators' self-limitation."
+            "drivers",
+            f"five stiff eigenparameters rest on basal growth and top predators' self-limitation. {fitted}",
         ),
-        published="turf algae; large carnivores; benthic piscivores; pelagic piscivores; macroalgae",
-        reproduced="; ".join(case.eigenvectors.abs().idxmax()),
-        reason=fitted,
+        published="; ".join(sorted(_DRIVERS)),
+        reproduced="; ".join(sorted(leading)),
+        error=None,
+        rule="each has its largest exponent on one of these",
+        holds=set(leading) <= _DRIVERS,
+        kind="input",
+        if_not=_RECONSTRUCTION,
     )
 
 
 def _too_few(case: Evidence) -> Claim:
-    about = case.about("too_few", f"with only {TOO_FEW:,} particles, SMC differs from {case.partner()[1]}.")
-    size, distance = case.runs.at["smc", "models"], case.distance(*_KINDS)
-    if size != TOO_FEW:
-        return not_checkable(
-            *about, published="differ", reason=f"SMC ran with {size:,} particles at this scale"
-        )
+    margin, distance = case.consistency(), case.distance(*_KINDS)
     return judged(
-        *about,
+        *case.about("too_few", f"with only {TOO_FEW:,} particles, SMC differs from {case.partner()[1]}."),
         published="differ",
         reproduced=distance,
-        error=_distance_error(case),
+        error=distance * margin.error,
         rule=f"some Kolmogorov-Smirnov distance is above {CONSISTENT}",
-        holds=distance > CONSISTENT,
+        **all_above_zero(
+            Margin(-margin.by, margin.error), unless=case.wrong_size(case.runs.at["smc", "models"] == TOO_FEW)
+        ),
     )
 
 
-def _consistency(case: Evidence) -> Iterator[Claim]:
-    models, size = CASES[case.name].models, case.runs.at["smc", "models"]
-    for kind, words in _KINDS.items():
-        about = case.about(
-            f"{kind}_agreement",
-            f"with {models:,} particles, SMC gives the same {words} as {case.partner()[1]}.",
-        )
-        distance, error = case.distance(kind), _distance_error(case)
-        if distance > CONSISTENT and size < models:
-            reason = f"SMC ran with {size:,} particles at this scale, which gave the distance shown"
-            yield not_checkable(
-                *about, published="consistent", reproduced=distance, error=error, reason=reason
-            )
-        else:
-            rule = f"every Kolmogorov-Smirnov distance is at most {CONSISTENT}"
-            yield judged(
-                *about,
-                published="consistent",
-                reproduced=distance,
-                error=error,
-                rule=rule,
-                holds=distance <= CONSISTENT,
-            )
-
-
-def _distance_error(case: Evidence) -> float:
-    """The error of a gap between two distribution functions, at the median, for the worst-mixed quantity."""
-    return 0.5 * float(np.sqrt((1 / case.runs.loc[["smc", case.partner()[0]], "smallest_ess"]).sum()))
+def _agreement(case: Evidence) -> Claim:
+    models, margin, distance = CASES[case.name].models, case.consistency(), case.distance(*_KINDS)
+    error, rule = distance * margin.error, f"every Kolmogorov-Smirnov distance is below {CONSISTENT}"
+    if (limit := case.chance_limit()) <= _SHARP_LIMIT:
+        # The limit allows for the noise, so the margin has no error of its own.
+        margin = Margin(max(limit, CONSISTENT) - distance, 0)
+        rule += f", or below {limit:.3f}, its limit at a 1% chance of a false alarm"
+    return judged(
+        *case.about(
+            "agreement",
+            f"with {models:,} particles, SMC gives the same parameters, stiff eigenparameters, equilibria "
+            f"and forecasts as {case.partner()[1]}.",
+        ),
+        published="consistent",
+        reproduced=", ".join(f"{words} {case.distance(kind):.3f}" for kind, words in _KINDS.items()),
+        error=error,
+        rule=rule,
+        **all_above_zero(margin, unless=case.wrong_size(case.runs.at["smc", "models"] >= models)),
+    )

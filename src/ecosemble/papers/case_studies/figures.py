@@ -6,10 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import seaborn as sns
 from matplotlib.figure import Figure
 
-from ecosemble.figures.densities import draw_densities, parameter_figure
-from ecosemble.figures.forecast import draw_forecasts, outcomes_note
 from ecosemble.figures.network import draw_network, draw_weights, link_legend, weight_legend
 from ecosemble.figures.series import Series, legend_lines
 from ecosemble.figures.style import (
@@ -23,7 +22,10 @@ from ecosemble.figures.style import (
     panel_grid,
 )
 from ecosemble.network.network import Network
+from ecosemble.papers.case_studies.many_parameters import GAPS_NOTE, many_parameters_figure
 from ecosemble.papers.case_studies.published import CASES, caveat
+from ecosemble.papers.density_panels import draw_densities, eigenparameter_title, parameter_figure
+from ecosemble.papers.forecast_panels import draw_forecasts, draw_survival, outcomes_note
 
 Drawn = tuple[Figure, pd.DataFrame]
 
@@ -31,6 +33,7 @@ _NAMES = SAMPLER_NAMES | {"smc_repeat": "Second SMC-EEM run"}
 _COLOURS = SAMPLER_COLOURS | {"smc_repeat": SKY}
 _DASHES = {"rejection": "-", "smc": "--", "smc_repeat": "-.", "gibbs": "-"}
 _SMALLEST_MARKED = 0.1
+_MOST_PANELS = 50
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,8 @@ class Case:
     def sizes_note(self) -> str:
         published = CASES[self.name].models
         smaller = (self.tables["runs"]["models"] < published).any()
-        return f"The paper has {published:,} models per ensemble." if smaller else ""
+        too_few = "" if self.name == "semiarid" else " It too found 10,000 to be too few for SMC-EEM here."
+        return f"The paper has {published:,} models per ensemble.{too_few}" if smaller else ""
 
     def reference_note(self) -> str:
         best = self.tables["runs"].query("best").iloc[0]
@@ -92,11 +96,22 @@ def equilibria(case: Case) -> Drawn:
 
 
 def parameters(case: Case) -> Drawn:
-    table = case.tables["parameters"]
-    series = case.series(table)
-    figure = parameter_figure(table, series, case.title("parameter distributions"))
-    note = case.note("r is a growth rate, and α[A ← B] the effect of B on A.", case.sizes_note())
-    add_footer(figure, note, legend_lines(series), len(series))
+    table, title = case.tables["parameters"], case.title("parameter distributions")
+    models = case.tables["runs"].set_index("series")["models"]
+    # Beside ensembles ten times its size, one would show only its own noise.
+    small = models[
+        (models < models.max() / 10) & (models.index != "smc") & models.index.isin(table["series"])
+    ]
+    small = small.drop("smc_repeat", errors="ignore")
+    table = table[~table["series"].isin(small.index)]
+    series, notes = case.series(table), ["r is a growth rate, and α[A ← B] the effect of B on A."]
+    notes += [f"The {count:,} models by {_NAMES[key]} are too few to draw." for key, count in small.items()]
+    if case.network.parameter_count <= _MOST_PANELS:
+        figure = parameter_figure(table, series, title)
+    else:
+        figure = many_parameters_figure(case.network, table, series, title)
+        notes.append(GAPS_NOTE)
+    add_footer(figure, case.note(*notes, case.sizes_note()), legend_lines(series), len(series))
     return figure, table
 
 
@@ -104,11 +119,11 @@ def eigenparameters(case: Case) -> Drawn:
     table = case.tables["eigenparameters"]
     series = case.series(table)
     figure, panels = panel_grid(table["panel"].nunique(), 3, (4.2, 2.4))
-    draw_densities(panels, table, series, logarithmic=True, title_width=66)
+    draw_densities(panels, table, series, logarithmic=True, title=eigenparameter_title)
     figure.suptitle(case.title("the stiffest eigenparameters"))
     figure.supxlabel("Eigenparameter (logarithmic scale)")
     figure.supylabel("Density per decade")
-    titles = "In the titles, α is a link's size without its sign, and small exponents are left out."
+    titles = "Each is a product of powers of all the parameters. Its title names the largest powers."
     note = case.note(case.reference_note(), titles, case.sizes_note())
     add_footer(figure, note, legend_lines(series), len(series))
     return figure, table
@@ -117,8 +132,9 @@ def eigenparameters(case: Case) -> Drawn:
 def forecasts(case: Case) -> Drawn:
     table = case.tables["bands"]
     series = case.series(table)
-    figure, panels = panel_grid(case.network.size, 4 if case.network.size <= 16 else 5, (2.6, 1.9))
-    draw_forecasts(panels, table, series)
+    figure, panels = panel_grid(case.network.size + 1, 3 if case.network.size < 9 else 6, (2.5, 1.9))
+    draw_forecasts(panels[:-1], table, series)
+    draw_survival(panels[-1], table, series)
     figure.suptitle(case.title("forecasts from one random start"))
     figure.supxlabel("Time")
     figure.supylabel("Abundance (logarithmic scale)")
@@ -135,16 +151,25 @@ def eigenvectors(case: Case) -> Drawn:
     panels = figure.subplots(1, 2)
     for axes, part in zip(panels, (table[:rows], table[rows:]), strict=True):
         exponents = part.iloc[:, 1:].to_numpy()
-        image = axes.imshow(exponents, cmap="RdBu", vmin=-1, vmax=1, aspect="auto")
-        for (row, column), value in np.ndenumerate(exponents.round(1)):
-            if value:
-                colour = "white" if abs(value) > 0.55 else "black"
-                axes.text(column, row, f"{value:.1f}", ha="center", va="center", size=7, color=colour)
-        axes.hlines(np.arange(len(part)) + 0.5, *axes.get_xlim(), color="#DDDDDD", linewidth=0.5)
-        axes.set_yticks(range(len(part)), map(literal, part["parameter"]), size=7)
-        axes.set_xticks(range(exponents.shape[1]), map(str, range(1, exponents.shape[1] + 1)))
+        sns.heatmap(
+            exponents,
+            cmap="RdBu",
+            vmin=-1,
+            vmax=1,
+            annot=np.where(exponents.round(1), np.char.mod("%.1f", exponents), ""),
+            fmt="",
+            annot_kws={"size": 7},
+            linewidths=0.5,
+            linecolor="#DDDDDD",
+            xticklabels=False,
+            yticklabels=False,
+            cbar=False,
+            ax=axes,
+        )
+        axes.set_yticks(np.arange(len(part)) + 0.5, map(literal, part["parameter"]), size=7)
+        axes.set_xticks(np.arange(exponents.shape[1]) + 0.5, map(str, range(1, exponents.shape[1] + 1)))
         axes.set_xlabel("Eigenparameter")
-    figure.colorbar(image, ax=panels, shrink=0.3, label="Exponent")
+    figure.colorbar(panels[0].collections[0], ax=panels, shrink=0.3, label="Exponent")
     figure.suptitle(case.title("exponents of the five stiffest eigenparameters"))
     add_footer(figure, case.note(case.reference_note(), "Blank cells round to 0.0.", _fit_note(case)))
     return figure, table

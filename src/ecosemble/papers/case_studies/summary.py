@@ -44,6 +44,8 @@ def describe(ensembles: Ensembles) -> pd.DataFrame:
             "models": len(ensemble),
             "seconds": ensemble.seconds,
             "evaluations": ensemble.evaluations,
+            "simulations": ensemble.settings.get("simulations", ensemble.evaluations),
+            "relative_cost_spread": ensemble.settings.get("relative_cost_spread", np.nan),
             "levels": ensemble.settings.get("levels", 0),
             "acceptance_rate": ensemble.acceptance_rate,
             "acceptance_error": ensemble.acceptance_error,

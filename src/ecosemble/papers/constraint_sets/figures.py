@@ -10,12 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, PowerNorm
 from matplotlib.figure import Figure, SubFigure
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import NullLocator
 
-from ecosemble.figures.densities import parameter_figure
-from ecosemble.figures.forecast import draw_forecasts, outcomes_note
 from ecosemble.figures.network import draw_network, link_legend
 from ecosemble.figures.series import Series, legend_lines, set_panel_title
 from ecosemble.figures.style import (
@@ -33,6 +30,8 @@ from ecosemble.figures.style import (
     new_figure,
 )
 from ecosemble.network.network import Network
+from ecosemble.papers.density_panels import parameter_figure
+from ecosemble.papers.forecast_panels import draw_forecasts, outcomes_note
 
 Drawn = tuple[Figure, pd.DataFrame]
 
@@ -92,7 +91,7 @@ def _wrapped(one: Series, width: int) -> str:
 
 
 def _fates_by_set(fates: pd.DataFrame, sets: Sequence[Series]) -> str:
-    return outcomes_note(fates, [one._replace(label=f"set {one.key[-1]}:") for one in sets])
+    return outcomes_note(fates, [one._replace(label=f"set {one.key[-1]}:") for one in sets], ends_early=False)
 
 
 def _web(figure: SubFigure, system: System) -> None:
@@ -174,36 +173,56 @@ def _draw_band(axes: Axes, rows: pd.DataFrame, colour: str) -> None:
 def cull(system: System) -> Drawn:
     bands, action, sets = system.tables["responses"], system.tables["pulse"].iloc[0], system.sets()
     watched, culled = literal(action["watched"]), literal(action["species"])
-    figure = new_figure(12.5, 8.5)
-    top, bottom = figure.subfigures(2, 1, height_ratios=[2.5, 1], squeeze=False).flat
-    left, right = top.subfigures(1, 2, width_ratios=[1, 1.6], squeeze=False).flat
+    figure = new_figure(15, 7.5)
+    layout = figure.add_gridspec(2, 2, width_ratios=[1, 3], height_ratios=[2.6, 1])
+    left, top, right = (figure.add_subfigure(place) for place in (layout[:, 0], layout[0, 1], layout[1, 1]))
     _web(left, system)
-    for axes, one in zip(right.subplots(2, 2, sharex=True, sharey=True).flat, sets, strict=True):
-        own = bands[bands["set"] == one.key]
-        _draw_band(axes, own[own["stage"] != "counterfactual"], one.colour)
-        alone = own[own["stage"] == "counterfactual"]
-        axes.plot(alone["time"], alone[["low", "median", "high"]], color=BLACK, linestyle=":", linewidth=0.9)
-        axes.axvline(action["at"], color=GREY, linestyle="--", linewidth=0.9)
-        set_panel_title(axes, one.label)
-    axes.set_yscale("symlog", linthresh=1, linscale=0.4)
-    axes.set_ylim(0, 2 * bands["high"].max())
-    right.suptitle(f"(b) {watched}, with {culled} multiplied by {action['factor']:g} at the dashed line")
-    right.supxlabel("Time (years)")
-    right.supylabel("Population (logarithmic above 1): median and central 95%")
+    grid = top.subplots(2, len(sets), sharex=True, height_ratios=[2.2, 1])
+    for (population, change), one in zip(grid.T, sets, strict=True):
+        _draw_response(population, change, bands[bands["set"] == one.key], one.colour, action["at"])
+        upper = system.tables["limits"].set_index("species").at[action["watched"], "upper"]
+        population.set_ylim(0, max(population.get_ylim()[1], 1.1 * upper if np.isfinite(upper) else 0))
+        system.shade_limits(population, action["watched"])
+        set_panel_title(population, _wrapped(one, 34))
+    grid[0, 0].set_ylabel("Population: median and central 95%")
+    grid[1, 0].set_ylabel("Change from\nno action (%)")
+    top.suptitle(f"(b) {watched}, with {culled} multiplied by {action['factor']:g} at the dashed line")
+    top.supxlabel("Time (years)")
 
     effects = system.tables["effects"]
     effects = effects[(effects["series"] == "auto") & (effects["species"] == action["watched"])]
-    shares = effects.set_index("set")[["decrease", "increase"]]
-    axes = bottom.add_subplot()
-    _draw_shares(axes, shares, sets, [PURPLE, SKY])
-    bottom.suptitle(f"(c) {watched} {365 * action['read_after']:.0f} days later, against no action")
+    # Archives of release 0.1.0 have only `decrease`.
+    lower = effects.set_index("set")["lower" if "lower" in effects else "decrease"]
+    shares = pd.DataFrame({"fewer": lower, "as many or more": 1 - lower})
+    labels = [one._replace(label=_wrapped(one, 60)) for one in sets]
+    _draw_shares(right.add_subplot(), shares, labels, [PURPLE, SKY])
+    right.suptitle(f"(c) {watched} {365 * action['read_after']:.0f} days later, against no action")
     fates = system.tables["response_fates"].query("stage == 'action'").rename(columns={"set": "series"})
     lost = ", ".join(f"{count:,}" for count in effects["exploded"] + effects["failed"])
     note = (
-        f"{_fates_by_set(fates, sets)} Lost before the reading, and so not in (c), by set: {lost}. {_STARTS}"
+        f"Each panel of (b) has its own scale. {_fates_by_set(fates, sets)} Lost before the reading, and so "
+        f"not in (c), by set: {lost}. {_STARTS} {_HYPOTHETICAL}"
     )
-    add_footer(figure, note, [Line2D([], [], color=BLACK, linestyle=":", label="(b) with no action")])
+    keys = [("the median", "-"), ("the change in the band's top", "-."), ("with no action", ":")]
+    add_footer(
+        figure, note, [_LIMITS, *legend_lines(Series("", key, BLACK, dashes) for key, dashes in keys)], 4
+    )
     return figure, pd.concat([bands.assign(panel="b"), effects.assign(panel="c")])
+
+
+def _draw_response(population: Axes, change: Axes, bands: pd.DataFrame, colour: str, at: float) -> None:
+    _draw_band(population, bands[bands["stage"] != "counterfactual"], colour)
+    acted, alone = (
+        bands[bands["stage"] == stage].set_index("time")[["low", "median", "high"]]
+        for stage in ("action", "counterfactual")
+    )
+    population.plot(alone, color=BLACK, linestyle=":", linewidth=0.9)
+    percent = 100 * (acted / alone - 1)
+    change.axhline(0, color=BLACK, linestyle=":", linewidth=0.9)
+    change.plot(percent["median"], color=colour)
+    change.plot(percent["high"], color=colour, linestyle="-.", linewidth=0.9)
+    for axes in (population, change):
+        axes.axvline(at, color=GREY, linestyle="--", linewidth=0.9)
 
 
 def _draw_shares(axes: Axes, shares: pd.DataFrame, sets: Sequence[Series], colours: Sequence[str]) -> None:
@@ -272,6 +291,13 @@ def _draw_schema(figure: SubFigure, system: System) -> None:
     figure.supylabel(f"Population of {literal(species)}")
 
 
+def _in_wider_bins(table: pd.DataFrame) -> pd.DataFrame:
+    """Each two bins as one. A particle and its copies then weigh less in any."""
+    pair = table.groupby(["panel", "series"]).cumcount().rename("pair") // 2
+    joined = table.groupby(["panel", "series", pair], sort=False)[["value", "density"]].mean()
+    return joined.reset_index().drop(columns="pair")
+
+
 def _marginals(table: pd.DataFrame, series: Sequence[Series], title: str, note: str = "") -> Drawn:
     figure = parameter_figure(table, series, title)
     meaning = "r is a growth rate, α[A ← B] the effect of B on A, and n₀ an initial population."
@@ -294,9 +320,9 @@ def all_figures(three: System, semiarid: System) -> dict[str, Callable[[], Drawn
             semiarid.tables["parameters"], semiarid.sets(), f"{semiarid.title}: parameters under each set"
         ),
         "figure_s5": lambda: _marginals(
-            semiarid.tables["sampler_parameters"],
+            _in_wider_bins(semiarid.tables["sampler_parameters"].reset_index(drop=True)),
             semiarid.samplers(),
             f"{semiarid.title}, set 3: parameters by each sampler",
-            "In a run that has not mixed, the copies of one particle can show as a spike.",
+            "The paper has 50,000 models per ensemble, and compares the two forms of SMC-EEM.",
         ),
     }

@@ -1,27 +1,26 @@
 """The tables behind the study's figures and claims, from one system's ensembles."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from itertools import chain, combinations
+from itertools import chain
 
 import numpy as np
 import pandas as pd
 
-from ecosemble.actions.forecast import Forecast, forecast_members
-from ecosemble.actions.pulse import respond
+from ecosemble.actions.forecast import forecast_members
 from ecosemble.actions.simulate import simulate
-from ecosemble.analysis.comparison import FALSE_ALARM_RATE, ks_distance
 from ecosemble.dynamics.equilibrium import equilibria
 from ecosemble.io.yaml_files import Settings
-from ecosemble.network.names import species_index
-from ecosemble.network.network import Network
 from ecosemble.numerics.kernels import Floats
-from ecosemble.numerics.streams import derived_seed, generator
+from ecosemble.numerics.streams import derived_seed
+from ecosemble.papers.constraint_sets.cull import cull_tables
+from ecosemble.papers.constraint_sets.distances import between_forecasts, between_samplers, between_sets
+from ecosemble.papers.constraint_sets.sampled import SHARES, Study, Tables
 from ecosemble.papers.constraint_sets.systems import (
     constraints_of,
     describe_set,
     initial_limits,
     population_limits,
+    rate_limits,
 )
 from ecosemble.papers.densities import density_table
 from ecosemble.priors.box import network_box
@@ -32,42 +31,11 @@ from ecosemble.sampling.interface import problem_of
 from ecosemble.sampling.smc_eem import BUDGET_PER_PARTICLE, FIRST_HORIZONS, levels_of, new_run
 from ecosemble.sampling.target import Target
 
-Tables = dict[str, pd.DataFrame]
-
 EXAMPLES = 10
 _BINS = 20
 _SCHEMA_PARTICLES, _SCHEMA_SHOWN = 500, 25
-# Denser at the start, where abundances change fastest.
-_SHARES = np.linspace(0, 1, 31) ** 2
+_RATES_CHECKED, _RATE_TOLERANCE = 2000, 1e-3  # The tolerance covers the integrator's error.
 _FINE_SHARES = np.linspace(0, 1, 101) ** 2
-
-
-@dataclass(frozen=True)
-class Study:
-    """One system. Its ensembles are keyed by set and series. The sets' figures show the series "auto"."""
-
-    network: Network
-    system: Settings
-    sets: Settings
-    ensembles: Mapping[tuple[str, str], Ensemble]
-    members: int  # the most of an ensemble that are forecast
-    seed: int
-    threads: int | None
-
-    def best(self) -> dict[str, Ensemble]:
-        return {name: self.ensembles[name, "auto"] for name in self.sets}
-
-    def thinned(self, ensemble: Ensemble, count: int) -> tuple[Members, Floats]:
-        """Evenly spaced members, and their initial populations."""
-        chosen = evenly_spaced(min(count, len(ensemble)), len(ensemble))
-        if "initial" in ensemble.extra:
-            initial = ensemble.extra["initial"][chosen]
-        else:
-            rng = generator(self.seed, "initial", ensemble.seed)
-            initial = rng.uniform(
-                *initial_limits(self.network, self.system), (len(chosen), self.network.size)
-            )
-        return ensemble.members(chosen), initial
 
 
 def common_tables(study: Study) -> Tables:
@@ -78,7 +46,8 @@ def common_tables(study: Study) -> Tables:
         ),
         "limits": pd.DataFrame({"species": study.network.species, "lower": lower, "upper": upper}),
         "runs": _runs(study),
-        "comparisons": _comparisons(study),
+        "comparisons": between_samplers(study.ensembles),
+        "set_distances": between_sets(study.best()),
         "examples": pd.concat(
             _paths(*study.thinned(ensemble, EXAMPLES), study.system["period"]).assign(set=name)
             for name, ensemble in study.best().items()
@@ -88,7 +57,8 @@ def common_tables(study: Study) -> Tables:
 
 
 def three_species_tables(study: Study) -> Tables:
-    return common_tables(study) | _forecasts(study, study.best()) | {"schema": _schema(study)}
+    own = {"schema": _schema(study), "rapid_change": _rapid_change(study)}
+    return common_tables(study) | _forecasts(study, study.best(), compared=False) | own
 
 
 def semiarid_tables(study: Study, action: Settings) -> Tables:
@@ -96,8 +66,8 @@ def semiarid_tables(study: Study, action: Settings) -> Tables:
     shown = {series: one for series, one in third.items() if series != "repeat"}
     return (
         common_tables(study)
-        | _forecasts(study, shown)
-        | _responses(study, action)
+        | _forecasts(study, shown, compared=True)
+        | cull_tables(study, action)
         | {"equilibria": _equilibrium_shares(study), "sampler_parameters": _densities(study, shown)}
     )
 
@@ -113,6 +83,9 @@ def _runs(study: Study) -> pd.DataFrame:
             "seconds": ensemble.seconds,
             "threads": ensemble.settings["threads"],
             "evaluations": ensemble.evaluations,
+            "simulations": ensemble.settings.get("simulations", ensemble.evaluations),
+            "mean_periods": ensemble.settings.get("mean_periods", np.nan),
+            "mean_periods_error": ensemble.settings.get("mean_periods_error", np.nan),
             "acceptance_rate": ensemble.acceptance_rate,
             "acceptance_error": ensemble.acceptance_error,
             "smallest_ess": ensemble.diagnostics.smallest_ess,
@@ -123,26 +96,6 @@ def _runs(study: Study) -> pd.DataFrame:
         }
         for (name, series), ensemble in study.ensembles.items()
     )
-
-
-def _all_parameters(ensemble: Ensemble) -> Floats:
-    return np.hstack([ensemble.parameters, *ensemble.extra.values()])
-
-
-def _comparisons(study: Study) -> pd.DataFrame:
-    """For each two ensembles of a set, the parameter whose KS distance comes nearest to its limit.
-
-    Between samples of one distribution, the chance that any parameter passes its limit is about 1%.
-    """
-    rows = []
-    for ((name, first), ours), ((other, second), theirs) in combinations(study.ensembles.items(), 2):
-        if name == other:
-            distances = np.array(list(map(ks_distance, _all_parameters(ours).T, _all_parameters(theirs).T)))
-            noise = (1 / ours.diagnostics.ess + 1 / theirs.diagnostics.ess)[: len(distances)]
-            limits = np.sqrt(0.5 * np.log(2 * len(distances) / FALSE_ALARM_RATE) * noise)
-            worst = (distances / limits).argmax()
-            rows.append((name, first, second, distances[worst], limits[worst], np.median(limits)))
-    return pd.DataFrame(rows, columns=["set", "first", "second", "distance", "limit", "median_limit"])
 
 
 def _paths(members: Members, initial: Floats, horizon: float) -> pd.DataFrame:
@@ -169,46 +122,37 @@ def _densities(study: Study, ensembles: Mapping[str, Ensemble]) -> pd.DataFrame:
     return pd.concat(parts)
 
 
-def _fates(forecast: Forecast) -> dict[str, int]:
-    return {"members": forecast.members, "exploded": forecast.exploded, "failed": forecast.failed}
-
-
-def _forecasts(study: Study, ensembles: Mapping[str, Ensemble]) -> Tables:
-    times = study.system["period"] * _SHARES
-    bands, fates = [], []
-    for key, ensemble in ensembles.items():
-        forecast = forecast_members(*study.thinned(ensemble, study.members), times, study.threads)
-        bands.append(forecast.table().assign(series=key))
-        fates.append({"series": key, **_fates(forecast)})
-    return {"forecasts": pd.concat(bands), "forecast_fates": pd.DataFrame(fates)}
-
-
-def _responses(study: Study, action: Settings) -> Tables:
-    network, period = study.network, study.system["period"]
-    times = np.union1d(period * _SHARES, period + action["follow_for"] * _SHARES)
-    watched = network.species[species_index(network, action["watched"], "pulse")]
-    bands, effects, fates = [], [], []
-    for (name, series), ensemble in study.ensembles.items():
-        response = respond(
-            *study.thinned(ensemble, study.members),
-            {action["species"]: action["factor"]},
-            times,
-            period,
-            period + action["read_after"],
-            study.threads,
-        )
-        effects.append(response.table().assign(set=name, series=series))
-        if series == "auto":
-            for stage in ("before", "action", "counterfactual"):
-                table = getattr(response, stage).table()
-                bands.append(table[table["species"] == watched].assign(set=name, stage=stage))
-                fates.append({"set": name, "stage": stage, **_fates(getattr(response, stage))})
-    return {
-        "pulse": pd.DataFrame([{**action, "watched": watched, "at": period}]),
-        "responses": pd.concat(bands),
-        "response_fates": pd.DataFrame(fates),
-        "effects": pd.concat(effects),
+def _forecasts(study: Study, ensembles: Mapping[str, Ensemble], compared: bool) -> Tables:
+    times = study.system["period"] * SHARES
+    made = {
+        key: forecast_members(*study.thinned(ensemble, study.members), times, study.threads)
+        for key, ensemble in ensembles.items()
     }
+    return {
+        "forecasts": pd.concat(forecast.table().assign(series=key) for key, forecast in made.items()),
+        "forecast_fates": pd.DataFrame(
+            {"series": key, "members": one.members, "exploded": one.exploded, "failed": one.failed}
+            for key, one in made.items()
+        ),
+    } | ({"forecast_distances": between_forecasts(ensembles, made)} if compared else {})
+
+
+def _rapid_change(study: Study) -> pd.DataFrame:
+    """The share of each set's members that pass a limit on rates, found apart from the samplers' own test."""
+    size, rows = study.network.size, []
+    slowest, fastest = rate_limits(study.network, study.system)
+    for name, ensemble in study.best().items():
+        members, initial = study.thinned(ensemble, _RATES_CHECKED)
+        chunks = simulate(members, initial, study.system["period"] * _FINE_SHARES, threads=study.threads)
+        paths, matrices = (
+            np.concatenate([chunk.abundance for chunk in chunks]),
+            np.zeros((len(initial), size, size)),
+        )
+        matrices[:, *study.network.link_index.T] = members.parameters[:, size:]
+        rates = members.parameters[:, None, :size] + np.einsum("mij,mtj->mti", matrices, paths)
+        kept = (rates > slowest - _RATE_TOLERANCE) & (rates < fastest + _RATE_TOLERANCE)
+        rows.append((name, *mean_with_error(~kept.all(axis=(1, 2)), members.replicate)))
+    return pd.DataFrame(rows, columns=["set", "share", "error"])
 
 
 def _equilibrium_shares(study: Study) -> pd.DataFrame:

@@ -39,6 +39,10 @@ def population_limits(network: Network, system: Settings) -> Limits:
     return limits_of(system["abundance"], network, "abundance", 0.0)
 
 
+def rate_limits(network: Network, system: Settings) -> Limits:
+    return check_constraints(constraints_of(system, ["bounded_rates"]), network).rates
+
+
 def describe_set(parts: Sequence[str]) -> str:
     kinds = {
         "equilibria": {

@@ -78,6 +78,7 @@ def finished_run(draws: Draws) -> dict[str, Any]:
     return {
         "capped": False,
         "evaluations": draws.evaluations,
+        "simulations": draws.settings.get("simulations", draws.evaluations),
         "seconds": draws.seconds,
         "acceptance_rate": draws.acceptance_rate,
         "acceptance_error": draws.acceptance_error,
@@ -88,7 +89,14 @@ def finished_run(draws: Draws) -> dict[str, Any]:
 
 
 def stopped_run(error: BudgetError, seconds: float) -> dict[str, Any]:
-    unknown = ["acceptance_rate", "acceptance_error", "smallest_ess", "median_ess", "largest_rhat"]
+    unknown = [
+        "simulations",
+        "acceptance_rate",
+        "acceptance_error",
+        "smallest_ess",
+        "median_ess",
+        "largest_rhat",
+    ]
     return {"capped": True, "evaluations": error.evaluations, "seconds": seconds} | dict.fromkeys(
         unknown, np.nan
     )

@@ -5,15 +5,14 @@ from collections.abc import Mapping
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
-from matplotlib.ticker import MaxNLocator
 
-from ecosemble.figures.densities import draw_densities
-from ecosemble.figures.forecast import draw_forecasts, outcomes_note
 from ecosemble.figures.network import draw_network, link_legend
 from ecosemble.figures.series import legend_lines
 from ecosemble.figures.style import add_footer, new_figure
 from ecosemble.network.network import Network
 from ecosemble.papers.case_studies.figures import Case
+from ecosemble.papers.density_panels import draw_densities, eigenparameter_title
+from ecosemble.papers.forecast_panels import draw_forecasts, outcomes_note
 
 _PLOTTED = ["parameters", "eigenparameters", "equilibria", "bands"]
 
@@ -31,11 +30,9 @@ def example_figure(tables: Mapping[str, pd.DataFrame]) -> tuple[Figure, pd.DataF
     web.legend(handles=link_legend(), loc="outside lower center", ncols=2)
     panels = _panels(parameters, "(b) Parameters", "Value", "Density", network.parameter_count, 7)
     draw_densities(panels, tables["parameters"], series, logarithmic=False)
-    for axes in panels:
-        axes.xaxis.set_major_locator(MaxNLocator(3, steps=[2, 4]))
     per_decade = "Value (logarithmic scale)", "Density per decade"
     panels = _panels(stiff, "(c) The stiffest eigenparameters", *per_decade, 9, 3)
-    draw_densities(panels, tables["eigenparameters"], series, logarithmic=True, title_width=80)
+    draw_densities(panels, tables["eigenparameters"], series, logarithmic=True, title=eigenparameter_title)
     panels = _panels(equilibria, "(d) Equilibrium abundances", *per_decade, network.size, network.size)
     draw_densities(panels, tables["equilibria"], series, logarithmic=True)
     title = "(e) Forecasts from one random start: medians and the central 95%"

@@ -18,6 +18,7 @@ _OFFSETS = {"rejection": -0.2, "smc": 0.0, "gibbs": 0.2}
 _LABELS = {
     "cost_seconds": "Seconds on one core",
     "cost_evaluations": "Evaluations",
+    "cost_simulations": "Simulations",
     "seconds_per_effective": "Seconds per effective model",
     "evaluations_per_effective": "Evaluations per effective model",
     "smallest_ess": "Smallest ESS",
@@ -28,14 +29,27 @@ _BARS = "Medians, with bars from the 7.5% to the 92.5% quantile."
 Panel = tuple[str, pd.DataFrame, str]
 
 
-def size_figure(runs: pd.DataFrame, cost: str) -> tuple[Figure, pd.DataFrame]:
+def time_figure(runs: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
     main = runs[runs["connectance"] == MAIN_CONNECTANCE]
-    return _by_size([(f"Connectance {MAIN_CONNECTANCE}", main, cost)], main)
+    return _by_size([(f"Connectance {MAIN_CONNECTANCE}", main, "cost_seconds")], main)
+
+
+def simulations_figure(runs: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
+    main = runs[runs["connectance"] == MAIN_CONNECTANCE]
+    counts = {
+        "Every proposal, as in Algorithm S2": "cost_evaluations",
+        "Without the proposals of SMC-EEM that the prior rejects": "cost_simulations",
+    }
+    panels = [(title, main, cost) for title, cost in counts.items() if cost in runs]
+    return _on_one_scale(*_by_size(panels, main, f"Connectance {MAIN_CONNECTANCE}."))
 
 
 def connectance_figure(runs: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
     panels = [(f"Connectance {c:g}", rows, "cost_seconds") for c, rows in runs.groupby("connectance")]
-    figure, plotted = _by_size(panels, runs)
+    return _on_one_scale(*_by_size(panels, runs))
+
+
+def _on_one_scale(figure: Figure, plotted: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
     limits = np.array([axis.get_ylim() for axis in figure.axes])
     for axis in figure.axes:
         axis.set_ylim(limits.min(), limits.max())
@@ -59,7 +73,8 @@ def rate_figure(runs: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
     for axis, (title, cost) in zip(axes, costs.items(), strict=True):
         for sampler in _OFFSETS:
             rows = runs[runs["sampler"] == sampler]
-            _points(axis, rows["network_rate"], rows[cost], rows["capped"], SAMPLER_COLOURS[sampler], 3.5)
+            points = rows["network_rate"], rows[cost], rows["basis"] == "estimated", rows["bound"]
+            _points(axis, *points, SAMPLER_COLOURS[sampler], 3.5)
         line = axis.axvline(
             PUBLISHED_CROSSOVER, color=BLACK, ls="--", lw=0.8, label="Published crossover, 0.005"
         )
@@ -71,11 +86,11 @@ def rate_figure(runs: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
         "All connectances. The rate is rejection's, or Gibbs's where rejection was capped.",
         line,
     )
-    return figure, runs[[*NETWORK, "sampler", "capped", "network_rate", *costs.values()]]
+    return figure, runs[[*NETWORK, "sampler", "capped", "basis", "network_rate", *costs.values()]]
 
 
 def _by_size(panels: list[Panel], runs: pd.DataFrame, note: str = "") -> tuple[Figure, pd.DataFrame]:
-    figure, axes = panel_grid(len(panels), len(panels), (6.6, 3.2) if len(panels) == 1 else (3.5, 2.8))
+    figure, axes = panel_grid(len(panels), len(panels), (6.6, 3.2) if len(panels) == 1 else (3.9, 3.0))
     plotted = []
     for axis, (title, rows, cost) in zip(axes, panels, strict=True):
         for sampler, own in rows.groupby("sampler"):
@@ -84,7 +99,15 @@ def _by_size(panels: list[Panel], runs: pd.DataFrame, note: str = "") -> tuple[F
             axis.vlines(place, summary["low"], summary["high"], color=colour, lw=1)
             known = summary["median"].mask(summary["median_censored"])
             axis.plot(place, known, color=colour, lw=0.6, alpha=0.6)
-            _points(axis, place, summary["median"], summary["median_censored"], colour, 5)
+            _points(
+                axis,
+                place,
+                summary["median"],
+                summary["median_estimated"],
+                summary["median_censored"],
+                colour,
+                5,
+            )
             open_ended = summary["high_censored"] & ~summary["median_censored"]
             axis.plot(place[open_ended], summary["high"][open_ended], "^", color=colour, mfc="white", ms=3)
             plotted.append(summary.assign(panel=title, quantity=cost, sampler=sampler))
@@ -94,23 +117,29 @@ def _by_size(panels: list[Panel], runs: pd.DataFrame, note: str = "") -> tuple[F
     return figure, pd.concat(plotted)
 
 
-def _points(axis: Axes, x: pd.Series, y: pd.Series, censored: pd.Series, colour: str, size: float) -> None:
-    axis.plot(x[~censored], y[~censored], "o", color=colour, ms=size, mew=0)
-    axis.plot(x[censored], y[censored], "^", color=colour, mfc="white", ms=size + 1, mew=0.8)
+def _points(
+    axis: Axes, x: pd.Series, y: pd.Series, estimated: pd.Series, bound: pd.Series, colour: str, size: float
+) -> None:
+    axis.plot(x[~estimated & ~bound], y[~estimated & ~bound], "o", color=colour, ms=size, mew=0)
+    axis.plot(x[estimated & ~bound], y[estimated & ~bound], "o", color=colour, mfc="white", ms=size, mew=0.9)
+    axis.plot(x[bound], y[bound], "^", color=colour, mfc="white", ms=size + 1, mew=0.8)
 
 
 def _footer(figure: Figure, runs: pd.DataFrame, note: str, *more: Line2D) -> None:
     legend = [Line2D([], [], color=SAMPLER_COLOURS[s], marker="o", label=SAMPLER_NAMES[s]) for s in _OFFSETS]
     legend += [
-        Line2D([], [], color=BLACK, marker="^", mfc="white", ls="", label="Censored: a lower bound"),
-        *more,
+        Line2D([], [], color=BLACK, marker=marker, mfc="white", ls="", label=label)
+        for basis, marker, label in (("estimated", "o", "Estimated"), ("lower bound", "^", "A lower bound"))
+        if (runs["basis"] == basis).any()
     ]
+    legend += more
     counts = runs.groupby(["connectance", "size"])["network"].nunique()
     networks = " to ".join(f"{count:,}" for count in sorted({counts.min(), counts.max()}))
     caps = ", ".join(f"{SAMPLER_NAMES[s]} {cap:,}" for s, cap in runs.groupby("sampler")["cap"].max().items())
     text = (
         f"Ensembles of {runs['models'].max():,} models of synthetic networks ({networks} per size). "
         f"{note} Caps on evaluations: {caps}. "
-        "Capped rejection's seconds are estimated: its cap at its measured speed."
+        "Beyond its cap, rejection's cost is estimated from its measured speed and the acceptance rate by "
+        "Gibbs."
     )
     add_footer(figure, text, legend, len(legend))
