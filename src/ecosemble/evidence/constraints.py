@@ -57,6 +57,7 @@ class Constraints:
 
     @property
     def on_trajectories(self) -> bool:
+        """Whether they limit the populations, or their rates, over a period."""
         return self.abundance is not None or self.rates is not None
 
     def given(self) -> dict[str, Any]:

@@ -166,6 +166,7 @@ class Network:
 
     @property
     def size(self) -> int:
+        """The number of species."""
         return len(self.species)
 
     @property

@@ -85,10 +85,12 @@ class Ensemble:
 
     @property
     def species(self) -> tuple[str, ...]:
+        """The names, in the order of every array."""
         return self.network.species
 
     @property
     def link_index(self) -> Ints:
+        """The affected and the affecting species of each column of `links`."""
         return self.network.link_index
 
     @property
@@ -98,11 +100,13 @@ class Ensemble:
 
     @property
     def parameter_names(self) -> list[str]:
+        """The name of each column of `parameters`."""
         return self.network.parameter_names() + [
             f"{own}[{name}]" for own in self.model.own for name in self.species
         ]
 
     def members(self, chosen: slice | Ints = slice(None)) -> Members:
+        """The parameters of the chosen members, with their network and their model."""
         return Members(self.network, self.model, self.parameters[chosen], self.replicate[chosen])
 
     def _by_species(self) -> dict[str, Floats]:
@@ -147,6 +151,7 @@ class Ensemble:
         return matrices
 
     def summary(self) -> str:
+        """The size, the acceptance rate and the diagnostics, in three lines."""
         checks = self.diagnostics
         return (
             f"{len(self):,} models of {self.network.size} species, by {self.sampler}\n"
