@@ -211,6 +211,21 @@ def test_a_newcomer_leaves_today_as_it_is_and_stays_near_what_it_might_reach():
     assert cats["high"].iloc[1] < 600
 
 
+def test_an_absent_enemy_has_no_part_in_a_newcomers_balance():
+    growth, matrices = prior_draws(balanced(known={"absent": ["Cat", "Petrel"]}), 50)
+    assert growth[:, 2] + matrices[:, 2, 1:].sum(axis=1) == pytest.approx(0, abs=1e-12)
+    assert (matrices[:, 2, 0] < 0).all()
+
+
+def test_stated_shares_leave_a_consumer_no_food_from_nowhere(cases):
+    links = [{"from": ["Rat", "Petrel"], "to": "Cat", "share": [0.2, 0.6]}]
+    assert prior_draws(balanced(links=links, turnover=1), 50)[1][:, 0, 1:3].sum(axis=1) == pytest.approx(1)
+    with pytest.raises(InputError, match=r"add up to 0\.6 at most"):
+        read_study(balanced(links=[links[0] | {"share": 0.3}]))
+    with pytest.raises(InputError, match="today there is none"):
+        read_study(balanced(cases / "diet.csv", {"absent": "Algae"}))
+
+
 CHAIN = Network(["Fox", "Hare", "Grass"], [[-1, 1, 0], [-1, -1, 1], [0, -1, -1]])
 
 
@@ -241,6 +256,14 @@ def test_overeating_is_capped_and_reported(tmp_path):
     assert "more than is produced by Hare." in read_study(study).candidates[0].problem.prior.cautions[0]
 
 
+def test_a_count_beside_a_table_of_biomasses_is_pointed_out(tmp_path):
+    study = with_table(tmp_path, "Group,Biomass\nFox,1\nHare,100\nGrass,50000\n")
+    (caution,) = (
+        read_study(study | {"known": {"equilibrium": {"Hare": 500}}}).candidates[0].problem.prior.cautions
+    )
+    assert "gives Hare another abundance" in caution
+
+
 def test_groups_add_up_their_members(tmp_path):
     study = with_table(tmp_path, "Species,Biomass,Lifespan\nFox,1,2\nHare,3,0.5\nGrass,5000,1\nOwl,1,1\n")
     plan = read_study(study | {"network": {"file": CHAIN, "groups": {"Mammals": ["Fox", "Hare"]}}})
@@ -258,6 +281,9 @@ def test_the_bering_sea_keeps_its_ecopath_flows(shared_data):
     matrix = prior_draws(study, 1)[1][0]
     eaten = table["QB"]["Bowhead whales"] * network.diet[whales, copepods]
     assert -matrix[copepods, whales] * table["Biomass"]["Copepods"] == pytest.approx(eaten, rel=1e-3)
+    detritus, microbes, gulls = map(network.species.index, ["Pelagic detritus", "Pelagic microbes", "Larids"])
+    losses = -matrix[detritus] * table["Biomass"][list(network.species)].to_numpy()
+    assert 0 < losses[gulls] < 1e-6 * losses[microbes]
     assert sampled(study, 100).equilibrium[:, cod] == pytest.approx(table["Biomass"]["Pacific cod"])
 
 

@@ -142,3 +142,30 @@ def test_a_plan_that_cannot_be_meant_is_refused(action, more, message):
 def test_a_threshold_in_the_wrong_unit_is_refused():
     with pytest.raises(InputError, match="more than there is today of Fox, Hare and Grass"):
         run({"pulse": {"Fox": 0.5}}, gone_below=2)
+
+
+def test_control_brings_back_no_dead():
+    outcomes, _ = run([{"control": {"Fox": 0.5}}, {"at": 2, "eradicate": "Fox"}])
+    assert outcomes["chance_of_extinction"]["Fox"] == 1
+    outcomes, _ = run([{"pulse": {"Fox": 0.01}}, {"at": 2, "control": {"Fox": 0.5}}], gone_below=0.1)
+    assert outcomes["chance_of_extinction"]["Fox"] == 1
+    with pytest.raises(InputError, match="would undo this"):
+        run([{"control": {"Fox": 0.5}}, {"at": 2, "pulse": {"Fox": 0.1}}])
+
+
+def test_a_press_without_a_size_is_not_set_against_one_with():
+    actions = {"Press": {"press": {"Fox": "down"}}, "Remove": {"eradicate": "Fox"}}
+    in_days = {
+        "priors": {"kind": "balanced", "turnover": 0.002},
+        "horizon": 3650,
+        "gone_below": {"Fox": 0.01},
+    }
+    tables = run_study(STUDY | in_days | {"actions": actions, "goals": "Hare"}).tables
+    assert set(tables["choices"]["action"]) == {"Remove", "(no action)"}
+    assert not tables["outcomes"].query("action == 'Press'")["chance_of_extinction"].any()
+
+
+def test_the_larger_release_does_more_for_the_newcomer():
+    actions = {"Two": {"introduce": {"Fox": 2}}, "Fifty": {"introduce": {"Fox": 50}}}
+    study = STUDY | {"known": {"equilibrium": {"Fox": 100}}, "actions": actions, "goals": "Fox", "horizon": 2}
+    assert run_study(study).tables["choices"]["action"].tolist() == ["Fifty", "Two", "(no action)"]

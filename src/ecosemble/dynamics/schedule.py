@@ -55,7 +55,7 @@ def follow(
             share = schedule.shares[moment, i]
             member.held[i], member.mortality[i] = share >= 0.0, schedule.mortality[moment, i]
             free = state[i] * schedule.factors[moment, i] + schedule.released[moment, i]
-            state[i] = share * initial[i] if member.held[i] else free
+            state[i] = share * initial[i] if member.held[i] and free > 0.0 else free  # The dead stay dead.
             if not 0.0 <= state[i] < np.inf:
                 return FAILED
             largest = max(largest, initial[i], schedule.released[moment, i], state[i] if moment == 0 else 0.0)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import combinations
+from itertools import permutations
 
 from ecosemble.errors import InputError
 from ecosemble.events.action import Action
@@ -56,12 +56,16 @@ def read_action(
         steps[here], done = _read_step(network, entry, here)
         _check_times(steps[here], here, horizon)
         words.append(done + _times_in_words(steps[here], time_unit, len(entries) > 1))
-    for (_, first), (here, second) in combinations(steps.items(), 2):
-        twice = first.held & second.held
-        if twice.any() and first.at < second.until and second.at < first.until:
+    for (_, holding), (here, other) in permutations(steps.items(), 2):
+        if other.lasting or other.every:
+            overlap = holding.at < other.until and other.at < holding.until
+        else:
+            overlap = holding.at <= other.at < holding.until
+        undone = holding.held & ((other.managed & (other.factors != 0)) | (other.released > 0))
+        if overlap and undone.any():
             raise InputError(
-                f"{here}: an earlier step holds {listed(network, twice)} at the same time. End one of the "
-                "two with until."
+                f"{here}: another step holds {listed(network, undone)} at the same time, and would undo "
+                "this. End one of the two with until."
             )
     action = Action(name, "; ".join(words), tuple(steps.values()))
     if (action.introduced & action.held).any():
@@ -95,11 +99,15 @@ def _check_times(step: Step, place: str, horizon: float) -> None:
             raise InputError(f"{place}.{fault}")
 
 
+def _time(length: float, unit: str) -> str:
+    return f"{length:g} {unit.removesuffix('s') if length == 1 and len(unit) > 3 else unit}"
+
+
 def _times_in_words(step: Step, unit: str, one_of_several: bool) -> str:
-    start = f"{step.at:g} {unit}" if step.at else "today"
-    every = f", every {step.every:g} {unit}" if step.every else ""
+    start = _time(step.at, unit) if step.at else "today"
+    every = f", every {_time(step.every, unit).removeprefix('1 ')}" if step.every else ""
     if step.until < math.inf:
-        return f"{every} from {start} until {step.until:g} {unit}"
+        return f"{every} from {start} until {_time(step.until, unit)}"
     if not (step.at or one_of_several):
         return every
     return f"{every} from {start}" if every or step.lasting else f" at {start}" if step.at else " today"

@@ -18,7 +18,7 @@ from ecosemble.evidence.coexistence import coexistence_of
 from ecosemble.evidence.constraints import Limits, Pair, limits_of, pair_in_words
 from ecosemble.evidence.kind import Evidence, EvidenceKind, Known, Setting, Stage
 from ecosemble.io.yaml_files import Settings
-from ecosemble.network.names import by_species, indices, joined, listed
+from ecosemble.network.names import by_species, indices, joined, listed, mask
 from ecosemble.network.network import Network
 from ecosemble.network.parts import web_among
 from ecosemble.numerics.kernels import Bools, Floats, inner_kernel
@@ -146,11 +146,13 @@ def _read(known: Known) -> list[Evidence]:
         # Beforehand, whatever was acted on was there, and whatever was released was not.
         before = (known.today | done.managed) & ~done.introduced
         # A pressed species is free to move either way, so its own response is an observation too.
-        free = before & (~done.managed | (done.steps[0].pressed != 0))
+        free = before & (~done.managed | mask(known.network, entry.get("press", []), place))
         factors, seen = _changes(known.network, entry, free, place)
         after = float(entry["after"]) if "after" in entry else None
         if after is None and not done.small_press:
-            raise InputError(f"{place}: say when this was seen, as after: 5. Only a press needs no time.")
+            raise InputError(
+                f"{place}: say when this was seen, as after: 5. Only a press up or down needs none."
+            )
         if "changed" in entry and done.steps[0].pressed.any():
             raise InputError(
                 f"{place}.changed: a press up or down has no size, so neither has its response. Use rose and "

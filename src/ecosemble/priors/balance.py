@@ -34,7 +34,7 @@ class Species(NamedTuple):
     enemies: Ints  # the weight of all the species that harm it
     crowding: Shares
     background: Shares
-    has_absent: Ints  # 1 if a species that is absent today affects it
+    has_absent: Ints  # 1 if some of its links are not in its balance
     itself: Ints  # its link to itself, where that limits it
     rows: Ints  # where its links begin, and last where they all end
 
@@ -120,7 +120,7 @@ def _split_gains(balance: Balance, coordinates: Floats, i: int, whole: bool) -> 
             continue
         claim = work.claims[k]
         if claim == 0.0 or links.gains.stated[k]:
-            work.gains[k] = claim / max(stated, 1.0)
+            work.gains[k] = claim / (stated if fed and needed + others == 0.0 else max(stated, 1.0))
         elif links.needed[k]:
             work.gains[k] = (room - work.spare[i]) * claim / needed
         else:

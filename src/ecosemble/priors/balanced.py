@@ -27,6 +27,7 @@ from ecosemble.priors.distributions import (
 )
 from ecosemble.priors.links import feeding, link_coins, read_efficiency, read_presence, stated_links
 from ecosemble.priors.prior import Prior, PriorKind, Request
+from ecosemble.priors.species_table import SpeciesFacts
 from ecosemble.priors.today import abundances_in_words, anchor_for, read_abundances
 from ecosemble.priors.words import usual_and_exceptions
 
@@ -54,6 +55,26 @@ class _Stated:
     link_shares: Objects
     needed: Bools
     efficiency: Objects  # where a prey's loss is tied to its predator's gain
+    facts: SpeciesFacts
+
+    @property
+    def production(self) -> Floats:
+        """At the medians."""
+        paces = np.array([one.median for one in self.pace]) ** (1 - 2 * self.lives)
+        return paces * [one.median if one else 1.0 for one in self.abundance]
+
+    @property
+    def gains(self) -> Floats:
+        """Of each predator from each prey, at the medians, and with even diets where none is known."""
+        even = self.food / self.food.sum(axis=1, keepdims=True).clip(1)
+        return self.production[:, None] * np.where(np.isnan(self.network.diet), even, self.network.diet)
+
+    @property
+    def intakes(self) -> Floats:
+        """What each predator eats for those gains. NaN unless a table gives its biomass."""
+        efficiency = np.nan_to_num(self.facts.efficiency, nan=DEFAULT_EFFICIENCY.median)
+        weighed = ~np.isnan(self.facts.abundance) & self.facts.one_unit & self.population
+        return np.where(weighed[:, None], self.gains / efficiency[:, None], np.nan)
 
     @property
     def food(self) -> Bools:
@@ -77,14 +98,23 @@ def _read(request: Request) -> tuple[Network, Prior]:
         _link_shares(network, request.priors),
         _needs(network, own),
         _efficiencies(request, abundance),
+        request.facts,
     )
     _check(stated, request.today)
     coordinates = Coordinates()
-    species, links = _species(stated, request.today, coordinates), _links(stated, presence, coordinates)
+    species, links = _species(stated, anchor.in_balance, coordinates), _links(stated, presence, coordinates)
     box, shapes = coordinates.box_and_shapes()
     count = len(network.link_index)
     work = Work(*(np.zeros(length) for length in (network.size, network.size, count, count, count)))
     cautions = list(_overeaten(stated))
+    tabled = request.facts.abundance
+    restated = np.array([one != fixed(value) for one, value in zip(abundance, tabled, strict=True)])
+    if request.facts.one_unit and (restated := restated & ~np.isnan(tabled)).any():
+        cautions.append(
+            f"known.equilibrium gives {listed(network, restated)} another abundance than the table does. It "
+            "is read as a biomass in the table's unit. For a head count, leave that biomass blank in the "
+            "table."
+        )
     if not np.isnan(network.sizes).all():
         cautions.append(
             "The network's file gives its links sizes, which the balanced prior does not use. To use them, "
@@ -209,7 +239,14 @@ def _check(stated: _Stated, today: Bools) -> None:
                 f"{place}.needs: its diet or its shares already say what it lives on. Keep one of the two."
             )
         food = stated.needed[i] if stated.needed[i].any() else stated.food[i]
-        if today[i] and food.any() and not (food & today).any() and not shares["imported"][i]:
+        most = sum(one.span[1] for one in claims["gains"] if one)
+        if food.any() and all(of_links[helps]) and most < 1 - _ROUNDING:
+            raise InputError(
+                f"priors.links: the shares of the gains of '{name}' add up to {most:g} at most, and it has "
+                "no other food. Raise them, or say that the rest comes from outside, with imported."
+            )
+        imports = shares["imported"][i] and shares["imported"][i].span[1] > 0
+        if today[i] and food.any() and not (food & today).any() and not imports:
             raise InputError(
                 f"{place}: it lives on {listed(network, food)}, and today there is none. Add its other food "
                 "to the network, or say that it comes from outside, with imported: 1."
@@ -225,7 +262,7 @@ def _shares(stated: Objects, default: Objects, owners: Ints, into: Coordinates) 
     return Shares(into.each(np.where(given, stated, default), owners), given)
 
 
-def _species(stated: _Stated, today: Bools, into: Coordinates) -> Species:
+def _species(stated: _Stated, in_balance: Bools, into: Coordinates) -> Species:
     network, shares = stated.network, stated.shares
     everyone, (affected, affecting) = np.arange(network.size), network.link_index.T
     itself = np.full(network.size, -1)
@@ -241,7 +278,7 @@ def _species(stated: _Stated, today: Bools, into: Coordinates) -> Species:
         _shares(shares["crowding"], weights, everyone, into),
         # What is no population does not die of itself: it returns to the level that the others set.
         _shares(shares["background"], _only(stated.population, weights), everyone, into),
-        (today & ((network.signs != 0) & ~today).any(axis=1)).astype(np.int64),
+        np.isin(everyone, affected[~in_balance]).astype(np.int64),
         itself,
         np.searchsorted(affected, np.arange(network.size + 1)),
     )
@@ -265,6 +302,11 @@ def _links(stated: _Stated, presence: Floats, into: Coordinates) -> Links:
         for side in (network.signs > 0, (network.signs < 0) | network.unsigned)
     )
     untied = _only(harms & ~tied.astype(bool), EXPONENTIAL)
+    # Of detritus, say, the biomass may be unknown and what each eater takes of it known.
+    for prey, taken in enumerate(stated.intakes.T):
+        eaters = network.eats[:, prey] & untied[prey].astype(bool)
+        if taken[eaters].sum() > 0:
+            untied[prey, eaters] = [fixed(share) for share in taken[eaters] / taken[eaters].mean()]
     return Links(
         link_coins(network, presence, network.unsigned & ~_both_ways(network), into),
         _shares(of_gains, weights[linked], affected, into),
@@ -277,16 +319,10 @@ def _links(stated: _Stated, presence: Floats, into: Coordinates) -> Links:
 
 
 def _overeaten(stated: _Stated) -> Iterator[str]:
-    """Judged at the medians, and with even diets where none is known."""
     network, tied = stated.network, stated.efficiency.astype(bool)
     if not tied.any():
         return
-    paces = np.array([one.median for one in stated.pace])
-    production = np.array([one.median if one else 1.0 for one in stated.abundance]) * paces ** (
-        1 - 2 * stated.lives
-    )
-    even = stated.food / stated.food.sum(axis=1, keepdims=True).clip(1)
-    eaten = (production[:, None] * np.where(np.isnan(network.diet), even, network.diet)).T
+    production, eaten = stated.production, stated.gains.T
     flows = np.zeros(tied.shape)
     flows[tied] = eaten[tied] / [one.median for one in stated.efficiency[tied]]
     if (over := flows.sum(axis=1) > (1 + _ROUNDING) * production).any():
@@ -312,9 +348,10 @@ def _in_words(stated: _Stated) -> Iterator[str]:
         )
         yield f"The share of {names[j]} in the {side} of {names[i]}: {stated.link_shares[i, j]}"
     for i in np.flatnonzero(stated.needed.any(axis=1)):
-        yield f"{names[i]} cannot last without {listed(network, stated.needed[i])}."
+        some = "at least one of " if stated.needed[i].sum() > 1 else ""
+        yield f"{names[i]} cannot last without {some}{listed(network, stated.needed[i])}."
     if count := stated.efficiency.astype(bool).sum():
-        yield f"In {count:,} feeding links, the predator's gain and the prey's loss are one flow of biomass."
+        yield f"Feeding links whose gain and loss are one flow of biomass: {count:,}"
     if not stated.population.all():
         yield f"These are no populations, and cannot starve: {joined(names[~stated.population].tolist())}."
 

@@ -7,7 +7,7 @@ import numpy as np
 from ecosemble.errors import suggestion
 from ecosemble.io.atomic import PathLike
 from ecosemble.io.table import Table, name_key, read_table
-from ecosemble.network.names import joined
+from ecosemble.network.names import joined, listed
 from ecosemble.network.network import Network
 from ecosemble.numerics.kernels import Bools, Floats, Ints
 
@@ -44,8 +44,8 @@ class SpeciesFacts(NamedTuple):
         return self.abundance * self.turnover / self.efficiency
 
     def grouped(self, group_of: Ints) -> Self:
-        """Abundances, production and consumption add up. One that a member lacks is unknown."""
-        alone = np.bincount(group_of) == 1
+        """Abundances, production and consumption add up. Without abundances, rates are plain means."""
+        members = np.bincount(group_of)
         eaten = np.where(np.isnan(self.efficiency), 0.0, self.consumption)
         abundance, production, consumption, turnover, efficiency = (
             np.bincount(group_of, values).astype(float)
@@ -53,9 +53,9 @@ class SpeciesFacts(NamedTuple):
         )
         return self._replace(
             abundance=abundance,
-            turnover=np.where(alone, turnover, production / abundance),
+            turnover=np.where(np.isnan(production), turnover / members, production / abundance),
             efficiency=np.where(
-                alone | np.isnan(efficiency), efficiency, production / consumption.clip(1e-300)
+                np.isnan(production + efficiency), efficiency / members, production / consumption.clip(1e-300)
             ),
             population=np.bincount(group_of, self.population) > 0,
         )
@@ -102,6 +102,10 @@ def read_species_table(path: PathLike, network: Network) -> SpeciesFacts:
         strangers
     )
     cautions += [f"{source} has no row for {joined(missing)}, so the defaults hold there."] * bool(missing)
+    if (idle := ~np.isnan(values["consumption"]) & np.isnan(turnover)).any():
+        cautions.append(
+            f"{source}: without a turnover, the consumption of {listed(network, idle)} is not used."
+        )
     abundance = values["biomass" if "biomass" in columns else "abundance"]
     return SpeciesFacts(
         abundance, turnover, efficiency, population, "biomass" in columns, tuple(words), tuple(cautions)

@@ -15,6 +15,7 @@ from ecosemble.errors import InputError
 from ecosemble.network.names import by_species, joined
 from ecosemble.numerics.kernels import Bools, Floats, Ints, inner_kernel
 from ecosemble.priors.distributions import FAMILIES, Distribution, fixed, read_positive
+from ecosemble.priors.links import feeding
 from ecosemble.priors.prior import Request
 from ecosemble.priors.words import usual_and_exceptions
 
@@ -34,7 +35,11 @@ def anchor_for(request: Request, kind: str) -> Anchor:
             "Leave that model out, or compare it in a study of its own under the uniform prior."
         )
     affected, affecting = network.link_index.T
-    in_balance = request.today[affecting] | ~request.today[affected]
+    # A newcomer is balanced against today's web, unless all that it lives on is absent too.
+    helpers = (network.signs > 0) & ~np.eye(network.size, dtype=bool)
+    food = np.where(feeding(network).any(axis=1, keepdims=True), feeding(network), helpers)
+    brought = food & (~request.today & ~(food & request.today).any(axis=1))[:, None]
+    in_balance = request.today[affecting] | (affected == affecting) | brought[affected, affecting]
     return Anchor(network.link_index, in_balance, model.linear_in != "abundance", np.zeros(network.size))
 
 

@@ -19,8 +19,8 @@ SLIGHT = 0.01  # a species barely changes if the central 95% of its changes lie 
 DISAGREEMENT = 0.25  # in the chance of a decline, between two priors or models
 
 _MOST_NAMED = 5
+_UNDECIDED = ("open", "disputed", "likely rises", "likely falls")
 _LEAST_SWING = 0.1  # in the chance of a decline, for a link to be worth measuring
-_SET_BY_THE_ACTION = ("eradicated", "held")
 
 
 class Conclusions(NamedTuple):
@@ -45,8 +45,8 @@ def conclude(study: Study, action: Action, outcomes: pd.DataFrame) -> Conclusion
         for word in ("very likely", "likely")
         if (does := _raises_and_lowers(verdicts, word, sized and word == "very likely"))
     ]
-    if not sentences:
-        sentences.append("No change is likely.")
+    if verdicts["verdict"].isin(["set", "slight"]).all():
+        sentences.append("It barely changes the other species.")
     sentences += _newcomers(outcomes) + _extinctions(outcomes)
     if len(open_ := verdicts[verdicts["verdict"] == "open"]):
         sentences.append(f"It stays open what happens to {_some(list(open_.index))}.")
@@ -68,7 +68,7 @@ def verdicts_of(outcomes: pd.DataFrame, sized: bool) -> pd.DataFrame:
     role, spread = groups["role"].first(), most["chance_of_decline"] - least["chance_of_decline"]
     slight = (least["low_change"] > -SLIGHT) & (most["high_change"] < SLIGHT) & sized
     rules = {
-        "set": role.isin([*_SET_BY_THE_ACTION, "introduced"]),
+        "set": role.isin(["eradicated", "held", "introduced"]),
         "slight": slight | (least["chance_of_no_change"] >= VERY_LIKELY),
         "very likely rises": least["chance_of_rise"] >= VERY_LIKELY,
         "very likely falls": least["chance_of_decline"] >= VERY_LIKELY,
@@ -121,13 +121,14 @@ def _span(chances: pd.Series) -> str:
 
 def _newcomers(outcomes: pd.DataFrame) -> list[str]:
     return [
-        f"{name} ends above the number released in {_span(rows['chance_of_rise'])} of the models."
+        f"{name}, taken to be absent today, ends above the number released in "
+        f"{_span(rows['chance_of_rise'])} of the models."
         for name, rows in outcomes[outcomes["role"] == "introduced"].groupby("species", sort=False)
     ]
 
 
 def _extinctions(outcomes: pd.DataFrame) -> list[str]:
-    chances = outcomes[~outcomes["role"].isin(_SET_BY_THE_ACTION)].groupby("species")["chance_of_extinction"]
+    chances = outcomes[outcomes["role"] != "eradicated"].groupby("species")["chance_of_extinction"]
     at_risk = chances.max().sort_values(ascending=False).loc[lambda most: most >= SLIGHT].index
     risks = [f"{name} ({_span(chances.get_group(name))})" for name in at_risk]
     return [f"It risks the loss of {_some(risks)}."] * bool(risks)
@@ -139,23 +140,26 @@ def best_choice(study: Study, choices: pd.DataFrame) -> str:
     aims = joined(
         [f"{'more' if way > 0 else 'less'} {study.network.species[i]}" for i, way in study.goals.items()]
     )
-    first = choices[choices["rank"] == 1].drop_duplicates("candidate")
-    names = ["doing nothing" if name == NO_ACTION else f"“{name}”" for name in first["action"]]
-    if len(set(names)) == 1:
-        share = _span(first["chance_best"])
-        return f"For {aims}, {names[0]} ranks first. It is the best choice in {share} of the models."
-    each = joined([f"{name} ({one})" for name, one in zip(names, first["candidate"], strict=True)])
-    return f"For {aims}, the best action depends on the {what_differs(study)}: {each}."
+    first = choices[choices["rank"] == 1]
+    named = first["action"].map(lambda name: "doing nothing" if name == NO_ACTION else f"“{name}”")
+    winners = named.groupby(first["candidate"], sort=False).agg(lambda names: joined(list(names)))
+    if winners.nunique() > 1:
+        each = joined([f"{names} ({candidate})" for candidate, names in winners.items()])
+        return f"For {aims}, the best action depends on the {what_differs(study)}: {each}."
+    if named.nunique() > 1:
+        return f"For {aims}, {winners.iloc[0]} tie for first place."
+    share = _span(first["chance_best"])
+    return f"For {aims}, {winners.iloc[0]} ranks first. It is the best choice in {share} of the models."
 
 
 def next_measurement(rankings: pd.DataFrame, concluded: dict[str, Conclusions]) -> str:
     """The link that decides most of what is undecided, and of the species that matter if any is among it."""
     verdicts = pd.concat({name: one.verdicts for name, one in concluded.items()}, names=["action", "species"])
+    if not verdicts["verdict"].isin(_UNDECIDED).any():
+        return ""
     rows = rankings.join(verdicts, on=["action", "species"])
     rows["swing"] = (rows["decline_if_weak"] - rows["decline_if_strong"]).abs()
-    unsure = rows["verdict"].isin(["open", "disputed", "likely rises", "likely falls"]) & (
-        rows["swing"] >= _LEAST_SWING
-    )
+    unsure = rows["verdict"].isin(_UNDECIDED) & (rows["swing"] >= _LEAST_SWING)
     if not unsure.any():
         return "No one measurement would settle much of what is open."
     rows = rows[unsure & rows["goal"]] if (unsure & rows["goal"]).any() else rows[unsure]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ecosemble.actions.changes import ratio_of
-from ecosemble.actions.choices import rank_actions
+from ecosemble.actions.choices import LARGEST_FACTOR, rank_actions
 from ecosemble.actions.effects import TIMES, Futures, band_table, futures, labelled, outcome_table, stride_for
 from ecosemble.actions.simulate import press_responses
 from ecosemble.analysis.sensitivity import rank_links
@@ -74,8 +74,11 @@ def weigh_actions(
         ours, theirs = (paths[banded][:, :, shown] for paths in (effect.acted.paths, left.paths))
         measures = {"relative": ratio_of(ours, theirs + effect.released[shown]), "abundance": ours}
         tables["forecasts"].append(band_table(action.name, species[shown], times, measures))
+    sized = any(not study.at_new_equilibrium(action) for action in study.actions)
     ranked = {
-        action.name: e for action, e, kept in zip(study.actions, effects, together, strict=True) if kept
+        action.name: effect
+        for action, effect, kept in zip(study.actions, effects, together, strict=True)
+        if kept and not (sized and study.at_new_equilibrium(action))
     }
     tables["choices"] = [_choices(study, ranked, common, ensemble.replicate)]
     return {
@@ -103,7 +106,10 @@ def _effect(
     stride: int,
     threads: int | None,
 ) -> Effect:
-    schedule = schedule_of(action.steps, study.horizon, study.gone_below)
+    # A press that has no real size cannot be said to pass a threshold.
+    schedule = schedule_of(
+        action.steps, study.horizon, study.gone_below * (not study.at_new_equilibrium(action))
+    )
     schedule = schedule._replace(own_units=candidate.kind.sets_today)
     acted = futures(ensemble, schedule, times, stride, threads)
     released = np.where(study.today, 0.0, action.released_by(study.horizon))
@@ -143,7 +149,10 @@ def _strengths(candidate: Candidate, ensemble: Ensemble) -> Floats:
 def _choices(study: Study, effects: dict[str, Effect], common: Bools, replicate: Ints) -> pd.DataFrame:
     goals = list(study.goals)
     ratios = {NO_ACTION: np.ones((common.sum(), len(goals)))} if goals else {}
-    for name, effect in effects.items() if goals else ():
-        # Any number of a newcomer is more than none.
-        ratios[name] = (effect.ratios[common] + (effect.released > 0))[:, goals]
+    # A newcomer has no counterfactual. The most that any action releases or reaches gets the whole benefit.
+    reached = {name: effect.acted.final[common] for name, effect in effects.items() if goals}
+    most = np.max([np.maximum(reached[name], effects[name].released) for name in reached], axis=0, initial=0)
+    for name, final in reached.items():
+        of_newcomers = 1 + (LARGEST_FACTOR - 1) * final / np.where(most > 0, most, 1.0)
+        ratios[name] = np.where(study.today, effects[name].ratios[common], of_newcomers)[:, goals]
     return rank_actions(ratios, np.array(list(study.goals.values()), float), replicate[common])

@@ -110,7 +110,7 @@ def _understood(settings: Settings, source: str, name: str, folder: Path) -> Stu
         candidates=tuple(_candidates(web, choices, settings.get("priors", {}), known, actions)),
         today=today,
         actions=actions,
-        goals=_goals(network, settings.get("goals", {}), actions),
+        goals=_goals(network, settings.get("goals", {}), actions, today),
         gone_below=_thresholds(web, settings.get("gone_below", {})),
         horizon=horizon,
         time_unit=time_unit,
@@ -165,7 +165,9 @@ def _candidates(
             yield Candidate(key, title, Problem(own, model, prior, evidence, known.today), code, kind)
 
 
-def _goals(network: Network, given: Settings | list[str] | str, actions: Sequence[Action]) -> dict[int, int]:
+def _goals(
+    network: Network, given: Settings | list[str] | str, actions: Sequence[Action], today: Bools
+) -> dict[int, int]:
     """A plain list names species that should rise."""
     if given and not actions:
         raise InputError("goals: there is no action to rank. Add some under actions, or leave the goals out.")
@@ -174,6 +176,13 @@ def _goals(network: Network, given: Settings | list[str] | str, actions: Sequenc
         if isinstance(given, dict)
         else dict.fromkeys([given] if isinstance(given, str) else given, "up")
     )
+    never = mask(network, named, "goals") & ~np.any(
+        [today, *(action.introduced for action in actions)], axis=0
+    )
+    if never.any():
+        raise InputError(
+            f"goals: no action brings back {listed(network, never)}. Add one, or leave that goal out."
+        )
     return {i: 1 if way == "up" else -1 for i, way in by_species(network, named, "goals").items()}
 
 

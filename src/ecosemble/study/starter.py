@@ -36,7 +36,7 @@ title: {_quoted(title)}
 
 network:
 {web}
-  # groups: {{Both: [{top}, {hub}]}}   # species to treat as one
+  # groups: {{Both: [{top}, {hub}]}}   # one species, which the lines below must then name
 {species}
 
 priors:
