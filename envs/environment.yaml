@@ -30,7 +30,7 @@ dependencies:
   - scipy >=1.15
   - seaborn >=0.13.2
   - snakemake-minimal >=9.20
-  - snakemake-executor-plugin-slurm >=2.0.1
+  - snakemake-executor-plugin-slurm >=2.0.3
   - threadpoolctl >=3.5
   - tqdm >=4.67
   - xarray >=2025.9
