@@ -115,7 +115,9 @@ def test_the_workflow_plans_work(folder, line):
 
 @pytest.mark.parametrize("line", MADE)
 def test_make_knows_the_target(line):
-    finished = subprocess.run([*shlex.split(line), "--dry-run"], cwd=ROOT, capture_output=True, text=True)
+    finished = subprocess.run(
+        [*shlex.split(line), "--dry-run", "--always-make"], cwd=ROOT, capture_output=True, text=True
+    )
     assert finished.returncode == 0, finished.stderr
     assert ".venv/bin/" in finished.stdout
 

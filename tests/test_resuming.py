@@ -14,6 +14,7 @@ from ecosemble.fit.bounds import Bounds
 from ecosemble.papers.atn_recovery.coverage import replicate
 from ecosemble.papers.atn_recovery.recovery import calibrated, least_squares, variational
 from ecosemble.papers.atn_recovery.synthetic import draw_ecosystem, observe
+from ecosemble.papers.diversity_stability.communities import SETTINGS
 from ecosemble.papers.diversity_stability.diversity import sweep_interactions, sweep_sizes
 from ecosemble.papers.random_networks.large_networks import sample_large_network
 from ecosemble.papers.random_networks.sampler_costs import sampler_costs
@@ -85,7 +86,8 @@ def test_a_large_network_keeps_the_levels_before_the_kill():
 
 
 def test_the_diversity_sweeps():
-    check(lambda _: sweep_sizes(range(2, 6), range(25), 0, {}), 1, {"sizes"})
+    plans = dict.fromkeys(range(2, 6), dict.fromkeys(SETTINGS))
+    check(lambda _: sweep_sizes(range(2, 6), range(25), 0, plans), 1, {"sizes"})
     check(lambda _: sweep_interactions(5, range(25), 0, [-0.01, 0], [0.5]), 1, {"interactions"})
 
 

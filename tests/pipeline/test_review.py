@@ -49,7 +49,7 @@ def test_the_report_has_the_claims_then_every_figure_then_the_run(results):
     shown = page.values("id", "figure")
     assert sorted(shown) == sorted(f"{f.relative_to(results).parts[0]}-{f.stem}" for f in exhibits(results))
     assert shown.index("case_studies-figure_s9") + 1 == shown.index("case_studies-figure_s10")
-    assert "Figure S10. The Great Barrier Reef: the nine combinations" in page.text
+    assert "Figure S10. The Great Barrier Reef: the nine stiffest combinations" in page.text
     assert "smoke scale" in page.text
 
 

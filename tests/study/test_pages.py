@@ -14,6 +14,7 @@ import yaml
 from plain_study import write_web
 
 from ecosemble import InputError, run_study
+from ecosemble.figures.aside import drawn_aside
 from ecosemble.io.hdf5 import write_result
 from ecosemble.io.resuming import keeping
 from ecosemble.study.reading import read_study
@@ -138,3 +139,12 @@ def test_a_killed_search_resumes_to_the_same_models(web):
     assert store.saves > 20
     assert np.array_equal(resumed.parameters, unbroken.parameters)
     assert (resumed.evaluations, resumed.acceptance_rate) == (unbroken.evaluations, unbroken.acceptance_rate)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_figure_drawn_aside_is_written_or_raises_here(tmp_path, threads):
+    with drawn_aside((tmp_path / "web.png").touch, threads):
+        pass
+    assert (tmp_path / "web.png").exists()
+    with pytest.raises(FileNotFoundError), drawn_aside((tmp_path / "no" / "web.png").touch, threads):
+        pass

@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 from ecosemble.errors import EcosembleError
@@ -122,3 +123,6 @@ def gather_claims_so_far():
         from ecosemble.papers.claims import gather_claims
 
         gather_claims(parts, gathered)
+        # It stays older than its inputs, so that `all` still runs the rule and Snakemake records that.
+        earlier = max(part.stat().st_mtime for part in parts) - 2
+        os.utime(gathered, (earlier, earlier))

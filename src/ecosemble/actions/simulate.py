@@ -111,7 +111,7 @@ def press_responses(
         member = new_member(network, members.model)
         _press_each(member, press_work(network.size), parameters, start, mortality, out[part])
 
-    in_threads(work, chunks(len(out), _chunk_length(members)), threads)
+    in_threads(work, chunks(len(out), 8 * _chunk_length(members)), threads)
     return out
 
 

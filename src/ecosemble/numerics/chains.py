@@ -59,10 +59,13 @@ def _normal_quantiles(count: int) -> Floats:
 
 
 def _normal_scores(ascending: Floats, order: NDArray[np.int64]) -> Floats:
-    starts = np.flatnonzero(np.diff(ascending, prepend=-np.inf))
-    ties = np.diff(starts, append=order.size)
-    scores = np.empty(order.size)
-    scores[order] = _normal_quantiles(order.size)[2 * starts + ties - 1].repeat(ties)
+    quantiles, scores = _normal_quantiles(order.size), np.empty(order.size)
+    scores[order] = quantiles[::2]
+    # Ties are usually few, so only they are looked up again.
+    same = ascending[1:] == ascending[:-1]
+    tied = np.flatnonzero(np.append(same, False) | np.append(False, same))
+    first, after = (np.searchsorted(ascending, ascending[tied], side) for side in ("left", "right"))
+    scores[order[tied]] = quantiles[first + after - 1]
     return scores
 
 

@@ -9,15 +9,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecosemble.numerics.chains import ess_of_mean, mixing_of
+from ecosemble.numerics.chains import Mixing, ess_of_mean, mixing_of
 from ecosemble.numerics.kernels import Floats, Ints
-from ecosemble.numerics.threads import in_threads
+from ecosemble.numerics.threads import chunks, in_threads
 
 RHAT_LIMIT = 1.02
 LEAST_ESS = 100
 
 _SHORTEST_CHAIN = 8
-_MOST_INDEPENDENT_CHECKED = 2000
+_MOST_INDEPENDENT_CHECKED = 1000
+_COLUMNS_PER_BLOCK, _LEAST_FOR_THREADS = 8, 8000
 
 
 @dataclass(frozen=True)
@@ -111,5 +112,11 @@ def _statistics(quantities: Floats, replicates: int, threads: int | None) -> Flo
     count, width = quantities.shape
     if count < replicates * _SHORTEST_CHAIN:
         return np.tile([[np.nan], [count], [count]], width)
-    found = in_threads(lambda column: mixing_of(column.reshape(replicates, -1)), quantities.T, threads)
-    return np.array(found, float).T
+
+    def of_block(block: slice) -> list[Mixing]:
+        # Neighbouring columns share cache lines, so they are read together.
+        return [mixing_of(column.reshape(replicates, -1)) for column in quantities[:, block].copy().T.copy()]
+
+    # Short columns hold the GIL, so more threads would only wait.
+    workers = threads if count >= _LEAST_FOR_THREADS else 1
+    return np.concatenate(in_threads(of_block, chunks(width, _COLUMNS_PER_BLOCK), workers), dtype=float).T

@@ -23,6 +23,7 @@ class Draws:
     diagnostics: Diagnostics
     settings: Mapping[str, float]
     check_evaluations: int = 0  # spent on runs that only judge the members
+    today: Floats | None = None  # the populations, if the sampler has found them anyway
 
 
 def evenly_spaced(count: int, among: int) -> Ints:

@@ -87,6 +87,7 @@ def sample_by_gibbs(
     pool = target.parameters(recorded.reshape(-1, recorded.shape[2]), threads)
     members = evenly_spaced(size, len(pool))
     parameters, seconds = pool[members], clock() - began
+    quantities = target.diagnosed(pool, threads)
 
     largest = populations.log_rates.max()
     rate, error = rate_from_replicates(
@@ -105,8 +106,9 @@ def sample_by_gibbs(
         error * float(np.exp(largest)),
         populations.evaluations,
         seconds,
-        diagnose(target.diagnosed(pool, threads), REPLICATES, members, len(pool), threads),
+        diagnose(quantities, REPLICATES, members, len(pool), threads),
         {**settings, **chosen.settings(), **settings_of_likelihood, "max_evaluations": budget},
+        today=quantities[members, target.width :] if quantities.shape[1] > target.width else None,
     )
 
 

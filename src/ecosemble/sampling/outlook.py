@@ -41,6 +41,8 @@ def outlook(cure: str) -> Iterator[None]:
             wait = FIRST_WORD
             if compiling.depth > 0 or time.monotonic() - compiling.ended < FIRST_WORD / 2:
                 log.info("Compiling. That is done once, and takes a minute or two.")
+            elif bars and bars[-1].wanted and bars[-1].done >= bars[-1].wanted:
+                continue  # The models are found, and are being checked.
             elif words := _in_words(
                 next((bar for bar in bars[::-1] if not bar.ended), None), compiling.ended
             ):

@@ -165,7 +165,7 @@ def ensemble_of(
     )
     extra = {name: own[:, k].copy() for k, name in enumerate(model.own)}
     extra |= {name: parameters[:, place].copy() for name, place in problem.setting().places.items()}
-    today = target.states("today", parameters, threads)
+    today = target.states("today", parameters, threads) if draws.today is None else draws.today
     at_rest = all(("today" in stage.states) == ("equilibrium" in stage.states) for stage in target.stages)
     return Ensemble(
         network,

@@ -11,6 +11,7 @@ from ecosemble.actions.choices import LARGEST_FACTOR
 from ecosemble.dynamics.press import SMALL_PRESS
 from ecosemble.dynamics.schedule import NEGLIGIBLE
 from ecosemble.events.action import Action
+from ecosemble.figures.aside import drawn_aside
 from ecosemble.figures.network import network_figure
 from ecosemble.figures.study import action_figure
 from ecosemble.figures.style import save_figure
@@ -36,7 +37,7 @@ _LARGEST_DOWNLOAD = 5 * 10**6
 _LONGEST_TABLE, _ROWS_BEFORE_FOLD = 35, 20
 
 
-def write_results(study: Study, tables: Tables, folder: Path) -> Path:
+def write_results(study: Study, tables: Tables, folder: Path, threads: int | None = 1) -> Path:
     """The old page is removed first and the new one written last, so a page always matches its tables."""
     page = folder / PAGE
     for stale in [page, *figures_in(folder)]:
@@ -48,7 +49,7 @@ def write_results(study: Study, tables: Tables, folder: Path) -> Path:
         action.name: conclusions.conclude(study, action, _of(action, shown["outcomes"]))
         for action in study.actions
     }
-    web, *figures = _draw(study, shown, folder)
+    web, *figures = _draw(study, shown, folder, threads)
     warnings = [f"{row.candidate}: {row.warning}" for row in shown["diagnostics"].itertuples() if row.warning]
     for warning in (lost := _losses(study, shown["outcomes"])):
         log.warning(warning)
@@ -99,18 +100,20 @@ def _of(action: Action, table: pd.DataFrame) -> pd.DataFrame:
     return table[table["action"] == action.name]
 
 
-def _draw(study: Study, tables: Tables, folder: Path) -> list[Path]:
+def _draw(study: Study, tables: Tables, folder: Path, threads: int | None) -> list[Path]:
     web, *figures = paths = figure_paths(folder, study)
-    with progress_bar("Figures", len(paths), "figures") as bar:
-        links = tables["links"][["from", "to", "effect", "prior_presence"]].drop_duplicates()
-        save_figure(network_figure(study.network), links, web)
+    links = tables["links"][["from", "to", "effect", "prior_presence"]].drop_duplicates()
+    with (
+        drawn_aside(lambda: save_figure(network_figure(study.network), links, web), threads),
+        progress_bar("Figures", len(figures), "figures") as bar,
+    ):
         for action, png in zip(study.actions, figures, strict=True):
-            bar.update()
             bands = _of(action, tables["forecasts"]).query("measure == 'relative'")
             roles = dict(_of(action, tables["outcomes"])[["species", "role"]].to_numpy())
             goals = [study.network.species[i] for i in study.goals]
             figure = action_figure(bands, roles, goals, action.name, study.time_unit, study.note)
             save_figure(figure, bands.drop(columns="candidate"), png)
+            bar.update()
     return paths
 
 

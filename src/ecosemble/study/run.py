@@ -69,7 +69,7 @@ def run_study(
             ensemble = ensembles[candidate.title] = _ensemble(plan, candidate, folder, threads)
             parts.append(describe(candidate, ensemble) | weigh_actions(plan, candidate, ensemble, threads))
     tables = concatenated(parts)
-    return StudyResult(ensembles, tables, write_results(plan, tables, folder) if folder else None)
+    return StudyResult(ensembles, tables, write_results(plan, tables, folder, threads) if folder else None)
 
 
 def _ensemble(study: Study, candidate: Candidate, folder: Path | None, threads: int | None) -> Ensemble:

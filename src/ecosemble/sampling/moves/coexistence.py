@@ -30,6 +30,7 @@ class RowMoves(Moves):
         assert target.problem.coexistence is not None
         self._network, self._always_slice = target.problem.network, always_slice
         self._web = target.problem.coexistence.linear_web(self._network)
+        self._limited = target.problem.coexistence.limited
         self.tuning = {"rows_per_test": self._network.size, "slicing": False}
 
     @staticmethod
@@ -78,6 +79,9 @@ class RowMoves(Moves):
             self.tuning["rows_per_test"] = math.ceil(self._network.size / best)
 
     def watched(self, particles: Floats) -> Floats:
+        """Populations too where they have limits, since those then mix slowest."""
+        if not self._limited:
+            return particles
         return np.hstack([particles, np.arcsinh(equilibria(self._network, particles, 1))])
 
     def settings(self) -> dict[str, float]:
