@@ -33,8 +33,7 @@ def ensembles(job: str, seed: int, config: Path) -> list[Any]:
         network = ecosemble.read_network(config / f"networks/{job}.csv")
         return [ecosemble.sample(network, 50_000, sampler="gibbs", seed=seed)]
     if job == "30_species":
-        signs = np.random.default_rng(30).choice([-1, 0, 1], (30, 30), p=[0.125, 0.75, 0.125])
-        np.fill_diagonal(signs, -1)
+        signs = json.load(sys.stdin)
         return [ecosemble.sample(ecosemble.Network(list(map(str, range(30))), signs), 1000, seed=seed)]
     if job == "set_4":
         scales = yaml.safe_load((config / "scales/constraint_sets.yaml").read_text())
@@ -60,10 +59,14 @@ def run_job(job: str, seed: int, config: Path) -> None:
 
 def measured(checkout: Path, job: str, seed: int, config: Path, cache: Path | None) -> tuple[float, float]:
     """The seconds that the job took, and its effective models."""
+    from ecosemble.papers.random_networks.may import may_network
+
     environment = os.environ | {"PYTHONPATH": str(checkout / "src")}
     environment |= {"ECOSEMBLE_CACHE": str(cache)} if cache else {}
     command = [sys.executable, __file__, str(config.parent), "--job", job, "--seed", str(seed)]
-    return tuple(json.loads(subprocess.check_output(command, env=environment)))
+    # The 30 species of the random_networks target. The two checkouts keep that code in different places.
+    signs = json.dumps(may_network(30, 0.25, 0, 0).signs.tolist())
+    return tuple(json.loads(subprocess.check_output(command, env=environment, input=signs, text=True)))
 
 
 def main() -> None:
