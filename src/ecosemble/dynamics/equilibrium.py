@@ -103,7 +103,7 @@ def instability(wiring: Wiring, parameters: Floats, work: EquilibriumWork) -> tu
 
 
 @lean_kernel
-def _solve_each(wiring: Wiring, parameters: Floats, work: EquilibriumWork, out: Floats) -> None:
+def solve_each(wiring: Wiring, parameters: Floats, work: EquilibriumWork, out: Floats) -> None:
     for member in range(len(parameters)):
         solved = solve_equilibrium(wiring, parameters[member], work) != 0.0
         for i in range(out.shape[1]):
@@ -114,7 +114,7 @@ def equilibria(network: Network, parameters: Floats, threads: int | None = None)
     """n* of each row of parameters; NaN where A is singular."""
     wiring, out = wiring_of(network), np.empty((len(parameters), network.size))
     in_threads(
-        lambda part: _solve_each(wiring, parameters[part], equilibrium_work(network.size), out[part]),
+        lambda part: solve_each(wiring, parameters[part], equilibrium_work(network.size), out[part]),
         chunks(len(parameters), 4096),
         threads,
     )

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ecosemble.dynamics.equilibrium import equilibria
+from ecosemble.dynamics.equilibrium import equilibrium_work, solve_each
 from ecosemble.evidence.coexistence import Coexistence
 from ecosemble.numerics.kernels import Floats
 from ecosemble.numerics.streams import Stream
@@ -30,7 +30,6 @@ class RowMoves(Moves):
         assert target.problem.coexistence is not None
         self._network, self._always_slice = target.problem.network, always_slice
         self._web = target.problem.coexistence.linear_web(self._network)
-        self._limited = target.problem.coexistence.limited
         self.tuning = {"rows_per_test": self._network.size, "slicing": False}
 
     @staticmethod
@@ -79,10 +78,10 @@ class RowMoves(Moves):
             self.tuning["rows_per_test"] = math.ceil(self._network.size / best)
 
     def watched(self, particles: Floats) -> Floats:
-        """Populations too where they have limits, since those then mix slowest."""
-        if not self._limited:
-            return particles
-        return np.hstack([particles, np.arcsinh(equilibria(self._network, particles, 1))])
+        """The populations too, since in a large web they mix far more slowly than any parameter."""
+        found = np.empty((len(particles), self._network.size))
+        solve_each(self._web.wiring, particles, equilibrium_work(self._network.size), found)
+        return np.hstack([particles, np.arcsinh(found)])
 
     def settings(self) -> dict[str, float]:
         return {name: int(value) for name, value in self.tuning.items()}
