@@ -66,3 +66,13 @@ def test_slices_do_not_depend_on_the_threads():
     )
     np.testing.assert_array_equal(one.parameters, three.parameters)
     assert one.evaluations == three.evaluations
+
+
+def test_the_populations_mix_and_not_only_the_parameters():
+    signs = np.random.default_rng(3).choice([-1, 0, 1], (12, 12), p=[0.4, 0.2, 0.4])
+    np.fill_diagonal(signs, -1)
+    target = Target(problem_of(Network(list("ABCDEFGHIJKL"), signs)))
+    draws = sample_by_gibbs(target, 200, 0)
+    watched = RowMoves(target).watched(draws.parameters)
+    assert np.sinh(watched[:, -12:]) == pytest.approx(draws.today)
+    assert draws.diagnostics.ess[-12:].min() > 100
