@@ -46,7 +46,7 @@ def time_study(name: str, data: Path, out: Path) -> str:
     network, options, table = WEBS[name]
     study = out / f"{name}.yaml"
     subprocess.run([*COMMAND, "new", data / network, *options, "--out", study, "--quiet"], check=True)
-    text = study.read_text(encoding="utf-8").replace("size: 500 ", "size: 2000 ")
+    text = study.read_text(encoding="utf-8")
     study.write_text(
         text.replace("# table: species.csv", f"table: {data / table}") if table else text, encoding="utf-8"
     )

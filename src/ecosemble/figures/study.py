@@ -40,7 +40,7 @@ def action_figure(
     if "introduced" in roles.values():
         remarks.append("An introduced species is shown as a multiple of the number released.")
     if len(species) < sum(role != "eradicated" for role in roles.values()):
-        remarks.append(f"These are the {MOST_PANELS} species that {'matter or ' * bool(goals)}change most.")
+        remarks.append(f"These are the {len(species)} species that {'matter or ' * bool(goals)}change most.")
     shades = [
         Patch(color=GREY, alpha=alpha, label=label)
         for alpha, label in ((0.45, "central 50%"), (0.15, "central 95%"))
@@ -76,7 +76,12 @@ def _most_changed(bands: pd.DataFrame, species: list[str], goals: list[str]) -> 
     reach = np.log(bands[["quartile_1", "quartile_3"]].clip(1 / _WIDEST, _WIDEST)).abs().max(axis=1)
     reach[bands["species"].isin(goals)] = np.inf
     chosen = reach.groupby(bands["species"]).max()[species].nlargest(MOST_PANELS).index
-    return [name for name in species if name in chosen]
+    # Where some must be left out, flat lines are not worth their room.
+    moved = bands.loc[(bands["low"] != 1) | (bands["high"] != 1), "species"].unique()
+    shown = [name for name in species if name in chosen]
+    if len(species) <= MOST_PANELS:
+        return shown
+    return [name for name in shown if name in moved or name in goals] or shown
 
 
 def _draw_panel(axes: Axes, rows: pd.DataFrame, models: list[Series]) -> None:

@@ -21,6 +21,11 @@ _FAR = 100  # times the prior's own scale, or that much below it
 def cautions(study: Study) -> list[str]:
     """All that a reader must be told of the study's inputs."""
     found = [*study.network.notes, *study.facts.cautions]
+    if study.facts.one_unit and any(one.kind.key == "balanced" for one in study.candidates):
+        found.append(
+            "The biomasses and rates of the table of species, and any diets, are taken as exact. The chances "
+            "here leave out their errors, and so are surer than the data allow."
+        )
     for candidate in study.candidates:
         found += [misfit_of_units(candidate), _unfed(study, candidate), *candidate.problem.prior.cautions]
     return list(dict.fromkeys(filter(None, found)))

@@ -9,7 +9,7 @@ from ecosemble.network.levels import trophic_levels
 from ecosemble.network.network import Network
 
 _MOST_LISTED = 200
-_LARGE_WEB = 250  # species. Each model then takes a good part of a second
+_LARGE_WEB = 450  # species. Beyond that, 2,000 models may take over 2 GB
 
 
 def starter(network: Network, title: str, options: dict[str, str]) -> str:
