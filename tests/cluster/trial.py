@@ -19,6 +19,7 @@ from cluster.one_node import TrialError, obstacle, one_node_slurm
 from ecosemble.io.checkpoints import INTERVAL_VARIABLE
 from ecosemble.io.hdf5 import read_result
 from ecosemble.pipeline.job import CHECKPOINTS
+from ecosemble.sampling.ensemble_file import FORMAT_VERSION
 
 PROJECT = Path(__file__).resolve().parents[2]
 RESULTS = Path("results/smoke")
@@ -153,7 +154,7 @@ def compare(first, second):
     for name, kind in ours.items():
         try:
             np.testing.assert_equal(
-                *(untimed(vars(read_result(run / name, kind))) for run in (first, second))
+                *(untimed(vars(read_result(run / name, kind, FORMAT_VERSION))) for run in (first, second))
             )
         except AssertionError as error:
             raise TrialError(f"{name} differs between the runs: {error}") from None
