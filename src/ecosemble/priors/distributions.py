@@ -95,6 +95,13 @@ def fixed(value: float) -> Distribution:
     return Distribution("uniform", value, value)
 
 
+def spans_of(distributions: Iterable[Distribution]) -> Floats:
+    """A row for each. Most are alike, and SciPy is slow, so each distinct one is worked out once."""
+    each = list(distributions)
+    spans = {one: one.span for one in set(each)}
+    return np.reshape([spans[one] for one in each], (-1, 2))
+
+
 def distribution_schema() -> Settings:
     number = {"type": "number", "minimum": -1e12, "maximum": 1e12}
     pair = {"minItems": 2, "maxItems": 2, "items": number | {"description": "Give two numbers within ±1e12."}}

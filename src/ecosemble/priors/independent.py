@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecosemble.network.network import Network
-from ecosemble.numerics.kernels import Floats, Ints
-from ecosemble.priors.box import Box, plain_box
+from ecosemble.numerics.kernels import Floats
 from ecosemble.priors.distributions import Coordinates, Distribution, Shapes, shaped
 from ecosemble.priors.links import Coins, link_coins
 from ecosemble.priors.prior import Prior
@@ -52,14 +51,9 @@ def independent_prior(
     coins = link_coins(network, np.where(coined, presence, 1.0), network.unsigned, coordinates)
     box, shapes = coordinates.box_and_shapes()
     box.presence[size:end] = np.where(coined, 1.0, presence)[linked]
-    box = _signed(box, np.flatnonzero(plain & (signs < 0)))
+    negative = np.flatnonzero(plain & (signs < 0))
+    box.low[negative], box.high[negative] = -box.high[negative], -box.low[negative]
     if not transformed and plain.all() and len(box.low) == len(signs):
         return Prior(box, link_presence=presence[linked])
     transform = Independent(shapes, np.where(plain, 1.0, signs), coins, size)
     return Prior(box, transform, coordinates.owners, link_presence=presence[linked])
-
-
-def _signed(box: Box, negative: Ints) -> Box:
-    signed = plain_box(box.low, box.high)._replace(presence=box.presence)
-    signed.low[negative], signed.high[negative] = -box.high[negative], -box.low[negative]
-    return signed

@@ -12,7 +12,7 @@ from ecosemble.network.names import by_species, indices, mask
 from ecosemble.network.network import Network
 from ecosemble.numerics.kernels import Floats, Ints
 from ecosemble.priors.box import DEFAULT_STRENGTH
-from ecosemble.priors.distributions import Coordinates, Distribution, read_distribution
+from ecosemble.priors.distributions import Coordinates, Distribution, read_distribution, spans_of
 from ecosemble.progress import log
 
 DEFAULT_PRESENCE = 0.5
@@ -83,9 +83,8 @@ def read_sizes(network: Network, given: Settings) -> NDArray[np.object_]:
 
 
 def with_sizes(network: Network, sizes: NDArray[np.object_]) -> Network:
-    spans = {one: one.span for one in set(sizes)}
     ranges = np.full(network.sizes.shape, np.nan)
-    ranges[network.signs != 0] = np.reshape([spans[one] for one in sizes], (-1, 2))
+    ranges[network.signs != 0] = spans_of(sizes)
     return network.changed(sizes=ranges)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from ecosemble.errors import EcosembleError, InputError
 from ecosemble.evidence.limits import TrajectoryLimits
 from ecosemble.network.names import listed
+from ecosemble.priors.distributions import spans_of
 from ecosemble.priors.links import feeding
 from ecosemble.sampling.problem import Problem
 from ecosemble.study.plan import Candidate, Study
@@ -46,7 +47,7 @@ def misfit_of_units(candidate: Candidate) -> str:
     problem, network = candidate.problem, candidate.problem.network
     if not problem.prior.distributions or problem.model.linear_in == "log abundance":
         return ""
-    sizes = np.array([np.abs(one.span).mean() for one in problem.prior.distributions])
+    sizes = abs(spans_of(problem.prior.distributions)).mean(axis=1)
     affecting, links = network.link_index[:, 1], sizes[network.size : network.parameter_count]
     counts = np.bincount(affecting, minlength=network.size)
     with np.errstate(all="ignore"):
@@ -99,7 +100,7 @@ def _unfed(study: Study, candidate: Candidate) -> str:
     if candidate.kind.key == "qualitative" and not all(map(study.at_new_equilibrium, study.actions)):
         unfed = consumers
     elif problem.prior.distributions and not problem.model.load_function:
-        highest = np.array([one.span[1] for one in problem.prior.distributions])
+        highest = spans_of(problem.prior.distributions)[:, 1]
         fed_by = highest[-size:] if "baseline" in problem.model.own else highest[:size]
         unfed = consumers & (fed_by > 0)
     else:

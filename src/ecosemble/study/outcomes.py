@@ -147,12 +147,14 @@ def _strengths(candidate: Candidate, ensemble: Ensemble) -> Floats:
 
 
 def _choices(study: Study, effects: dict[str, Effect], common: Bools, replicate: Ints) -> pd.DataFrame:
-    goals = list(study.goals)
-    ratios = {NO_ACTION: np.ones((common.sum(), len(goals)))} if goals else {}
+    goals, directions = list(study.goals), np.array(list(study.goals.values()), float)
+    if not goals:
+        return rank_actions({}, directions, replicate)
+    ratios = {NO_ACTION: np.ones((common.sum(), len(goals)))}
     # A newcomer has no counterfactual. The most that any action releases or reaches gets the whole benefit.
-    reached = {name: effect.acted.final[common] for name, effect in effects.items() if goals}
+    reached = {name: effect.acted.final[common] for name, effect in effects.items()}
     most = np.max([np.maximum(reached[name], effects[name].released) for name in reached], axis=0, initial=0)
     for name, final in reached.items():
         of_newcomers = 1 + (LARGEST_FACTOR - 1) * final / np.where(most > 0, most, 1.0)
         ratios[name] = np.where(study.today, effects[name].ratios[common], of_newcomers)[:, goals]
-    return rank_actions(ratios, np.array(list(study.goals.values()), float), replicate[common])
+    return rank_actions(ratios, directions, replicate[common])
