@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 from killing import MortalStore
 
-from ecosemble.combine import nuts
 from ecosemble.combine.nuts import Effort, run_nuts
 from ecosemble.errors import SamplingError
 from ecosemble.io import resuming
 from ecosemble.io.checkpoints import INTERVAL_VARIABLE, checkpoints
 from ecosemble.papers.multi_simulator import coverage
+from ecosemble.sampling import nuts_chains
 
 
 def standard_normal(point):
@@ -42,7 +42,7 @@ def test_a_killed_job_resumes_at_its_last_chain_with_the_same_result(tmp_path, m
     def work():
         return coverage.score_replicates(range(2), Effort(2, 20, 10, max_depth=3, extensions=1), seed=0)
 
-    def launch(*arguments, real=nuts._launch):
+    def launch(*arguments, real=nuts_chains._launch):
         launched.append(arguments)
         if len(launched) == 8:
             raise KeyboardInterrupt
@@ -50,7 +50,7 @@ def test_a_killed_job_resumes_at_its_last_chain_with_the_same_result(tmp_path, m
 
     unbroken, launched = work(), []
     monkeypatch.setenv(INTERVAL_VARIABLE, "0")
-    monkeypatch.setattr(nuts, "_launch", launch)
+    monkeypatch.setattr(nuts_chains, "_launch", launch)
     with pytest.raises(KeyboardInterrupt), checkpoints(tmp_path / "saved", [], {}):
         work()
     with checkpoints(tmp_path / "saved", [], {}):
