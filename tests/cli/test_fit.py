@@ -106,3 +106,18 @@ def test_gause_s_predator_is_missed_and_the_units_are_not_blamed(shared_data, tm
 def test_an_option_that_is_given_twice_is_pointed_out(steady, capsys):
     assert main([*steady, "--size", "100", "--size=0"]) == 2
     assert "--size is given more than once" in capsys.readouterr().err
+
+
+def test_a_field_sheet_is_read_by_its_flags(steady, tmp_path, capsys):
+    wide = pd.read_csv(tmp_path / "biomass.csv").rename(columns={"time": "when", "snail": "S"})
+    long = wide[["when", "S"]].melt("when", var_name="code", value_name="grams").assign(depth=2)
+    sheet = pd.concat([long.assign(pond="a"), long.assign(pond="b", grams=9.0), long[:1].assign(pond="c")])
+    sheet.to_csv(tmp_path / "biomass.csv", index=False)
+    flags = ["--time", "when", "--species", "code", "--value", "grams", "--rename", "S=snail", *QUICK]
+    assert main([*steady, *flags]) == 2
+    assert "'algae' is in the feeding links but not here" in (said := capsys.readouterr().err)
+    assert "--unmeasured" in said
+    assert main([*steady, *flags, "--unmeasured", "Algae", "--where", "pond=a", "pond=c"]) == 0
+    assert "replicates, although they differ in pond" in capsys.readouterr().err
+    stored = read_result(tmp_path / "lake.h5", "atn_posterior")["data"]["biomass"]
+    np.testing.assert_allclose(stored[1:, 1], wide["S"].dropna())

@@ -1,9 +1,11 @@
 """ecosemble fit"""
 
 import argparse
+from typing import Any
 
 from ecosemble.cli.options import add_seed, add_threads
 from ecosemble.cli.sample import count
+from ecosemble.errors import InputError
 from ecosemble.fit.bounds import Bounds
 from ecosemble.fit.interface import fit_food_web
 from ecosemble.fit.own_data import STARTS
@@ -17,6 +19,7 @@ _RANGES = {
     "capacity": "the producers' shared capacity K, in the unit of biomass",
 }
 _PASSED_ON = [*_RANGES, "growth_rate", "start", "size", "max_steps", "seed", "threads", "out"]
+_PASSED_ON += ["time", "species", "value", "columns", "unmeasured"]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -68,10 +71,44 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_seed(parser)
     add_threads(parser)
+    _add_layout(parser)
+
+
+def _add_layout(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the layout of BIOMASS, where its headings leave a doubt").add_argument
+    add("--time", nargs="+", metavar="COLUMN", help="the times, or the year, the month and perhaps the day")
+    add("--species", metavar="COLUMN", help="in a long table, the guilds' names")
+    add("--value", metavar="COLUMN", help="in a long table, their biomasses")
+    add("--columns", nargs="+", action="extend", metavar="COLUMN", help="in a wide table, those to read")
+    pairs: dict[str, Any] = {"nargs": "+", "action": "extend", "type": _pair, "default": []}
+    add("--rename", metavar="NAME=GUILD", help="the guild that a name in the table stands for", **pairs)
+    add(
+        "--where",
+        metavar="COLUMN=VALUE",
+        help="the rows to read. Repeat a column to keep several values",
+        **pairs,
+    )
+    add(
+        "--unmeasured", nargs="+", action="extend", default=[], metavar="GUILD", help="those not in the table"
+    )
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, _, value = (part.strip() for part in text.partition("="))
+    if not (name and value):
+        raise argparse.ArgumentTypeError(f"'{text}' needs a name, = and a value, as in plot=4")
+    return name, value
 
 
 def run(options: argparse.Namespace) -> None:
     keywords = {name: getattr(options, name) for name in _PASSED_ON}
+    rename, where = dict(options.rename), dict[str, list[str]]()
+    for name, guild in options.rename:
+        if rename[name] != guild:
+            raise InputError(f"--rename gives '{name}' two guilds. Keep one.")
+    for heading, value in options.where:
+        where.setdefault(heading, []).append(value)
+    keywords |= {"rename": rename or None, "where": where or None}
     with named_as_flags():
         fit = fit_food_web(options.links, options.biomass, disturbances=options.disturbance or (), **keywords)
     if not options.quiet:

@@ -1,7 +1,7 @@
 """`fit_food_web`: the public function, which `ecosemble fit` calls too."""
 
-from collections.abc import Sequence
-from dataclasses import asdict
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +20,9 @@ from ecosemble.io.arguments import as_number, as_whole_number, is_number
 from ecosemble.io.atomic import PathLike
 from ecosemble.io.frames import TableLike
 from ecosemble.io.kept_warnings import kept_warnings
+from ecosemble.io.layout import Layout, headings_schema, layout_schemas
 from ecosemble.io.option_names import option
+from ecosemble.io.settings import checked
 from ecosemble.progress import log
 from ecosemble.sampling.sample import check_request
 
@@ -32,6 +34,13 @@ def fit_food_web(
     links: TableLike,
     biomass: TableLike,
     *,
+    time: str | Sequence[str] | None = None,
+    species: str | None = None,
+    value: str | None = None,
+    columns: str | Sequence[str] | None = None,
+    rename: Mapping[str, str] | None = None,
+    where: Mapping[str, Any] | None = None,
+    unmeasured: str | Sequence[str] = (),
     half_saturation: float | Sequence[float] = Bounds.half_saturation,
     hill: float | Sequence[float] = Bounds.hill,
     capacity: float | Sequence[float] = Bounds.capacity[0],
@@ -55,6 +64,14 @@ def fit_food_web(
     links : a file or a data frame with a row for each feeding link, in the columns `consumer` and `resource`
     biomass : a file or a data frame with a column of times and one for each guild, or with the three columns
         `time`, `guild` and `biomass`. The times may be a named index, or an index of dates
+    time : the heading of the times, or those of the year, the month and perhaps the day. This and the next
+        five are needed only where the headings of `biomass` leave a doubt
+    species : in a long table, the heading of the guilds' names
+    value : in a long table, the heading of their biomasses
+    columns : in a wide table, the headings to read
+    rename : from a name in `biomass` to its guild
+    where : from a heading to the value, or the list of values, of the rows to read
+    unmeasured : the guilds that `biomass` does not have
     half_saturation : each link's half-saturation biomass B0, in the unit of `biomass`
     hill : each link's Hill exponent, which is at least 1
     capacity : the producers' shared carrying capacity K, in the unit of `biomass`
@@ -88,9 +105,20 @@ def fit_food_web(
     >>> fit.posterior["half_saturation"].sel(link="Water fleas eats Diatoms").shape
     (100,)
     """
+    given = {
+        "time": time,
+        "species": species,
+        "value": value,
+        "columns": columns,
+        "rename": rename,
+        "where": where,
+    }
+    sheet = _sheet_settings(given | {"unmeasured": _items(unmeasured) or None})
     with kept_warnings() as table_warnings:
         web = read_food_web(links)
-        data = read_biomass(biomass, web)
+        data = read_biomass(
+            biomass, web, replace(Layout.from_settings(sheet), key=option), sheet.get("unmeasured", ())
+        )
     bounds = Bounds(
         _range(half_saturation, "half_saturation"), _range(hill, "hill"), _range(capacity, "capacity")
     )
@@ -111,6 +139,7 @@ def fit_food_web(
     settings = {
         "links": _name(links, "a data frame"),
         "biomass": _name(biomass, "a data frame"),
+        **sheet,
         **{name: sorted(set(ends)) for name, ends in asdict(bounds).items()},
         "growth_rate": assumed.growth_rate,
         "start": start,
@@ -136,6 +165,24 @@ def _items(value: Any) -> list[Any]:
     if isinstance(value, np.ndarray | pd.Series):
         value = value.tolist()
     return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _sheet_settings(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that were given, as a study's file would hold them, and with the same checks."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {str(key): plain(item) for key, item in value.items()}
+        if isinstance(value, np.ndarray | np.generic | pd.Series | pd.Index):
+            value = value.tolist()
+        return list(map(plain, value)) if isinstance(value, list | tuple | range) else value
+
+    schemas = layout_schemas() | {"unmeasured": headings_schema() | {"description": "Give guilds' names."}}
+    return {
+        key: checked(plain(value), schemas[key], option(key))
+        for key, value in given.items()
+        if value is not None
+    }
 
 
 def _range(value: Any, keyword: str) -> Range:

@@ -80,6 +80,8 @@ def fit_own_data(
             f"THE MODEL MISSES THE DATA of {', '.join(web.guilds[i] for i in missed)}, so do not trust the "
             f"intervals: {'; '.join(f'{web.guilds[i]} {one.words}' for i, one in missed.items())}. "
             + " ".join(dict.fromkeys(_cure(one.kind) for one in missed.values()))
+            + " This model has no process noise. For real counts, give them to a study under `known.series`, "
+            "which estimates the rates and the noise: see docs/series.md."
         )
     if posterior.diagnostics.warning:
         warnings.append(

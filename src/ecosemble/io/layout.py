@@ -1,7 +1,7 @@
 """What a user says of a field sheet: which columns and rows to read, and under which names."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -24,6 +24,7 @@ class Layout:
     columns: Sequence[str] = ()  # in a wide sheet, those to read
     rename: Mapping[str, str] = field(default_factory=dict)  # from a name in the sheet to the species'
     where: Mapping[str, Any] = field(default_factory=dict)  # the value, or values, of the rows to read
+    key: Callable[[str], str] = field(default=str, compare=False, repr=False)  # as its user writes it
 
     @classmethod
     def from_settings(cls, given: Settings) -> Self:
@@ -76,21 +77,21 @@ def column_of(table: Table, heading: str, key: str) -> int:
     raise table.error(f"{key} names the column '{heading}', and there is none. {cure}")
 
 
-def rows_where(table: Table, where: Mapping[str, Any]) -> Table:
+def rows_where(table: Table, where: Mapping[str, Any], key: str = "where") -> Table:
     """Each value that is asked for must occur, or it would be a misspelling that loses rows in silence."""
     kept = np.ones(len(table.rows), bool)
     for heading, wanted in where.items():
-        column = column_of(table, heading, "where")
+        column = column_of(table, heading, key)
         texts = [cells[column] for cells in table.rows]
         keys = {text: _cell_key(text) for text in texts}
         for value in as_list(wanted):
             if _cell_key(value) not in keys.values():
                 cure = suggestion(str(value), list(keys)[:30])
-                raise table.error(f"where asks for '{value}', which no row has. {cure}", column=column)
+                raise table.error(f"{key} asks for '{value}', which no row has. {cure}", column=column)
         chosen = set(map(_cell_key, as_list(wanted)))
         kept &= [keys[text] in chosen for text in texts]
     if not kept.any():
-        raise table.error("no row meets all the conditions of where. Loosen one.")
+        raise table.error(f"no row meets all the conditions of {key}. Loosen one.")
     if kept.all():
         return table
     rows = np.flatnonzero(kept)

@@ -1,7 +1,7 @@
 """Finding the species in a field sheet, and the columns that hold their numbers."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 from ecosemble.errors import InputError, suggestion
 from ecosemble.io.layout import Layout, column_of, name_and_bracket
@@ -10,16 +10,17 @@ from ecosemble.io.times import TIME_NAMES
 from ecosemble.progress import log
 
 _SPECIES_NAMES = ("species", "guild", "taxon", "stock")
-_VALUE_NAMES = ("value", "biomass", "count", "abundance", "density", "individual", "number", "n")
+_PLAIN_VALUES = ("value", "biomass")
+_VALUE_NAMES = (*_PLAIN_VALUES, "count", "abundance", "density", "individual", "number", "n")
 NOTE_NAMES = ("note", "remark", "comment")
 
 
 class Namer:
     """From a heading, or a cell of names, to a species."""
 
-    def __init__(self, rename: Mapping[str, str], species: Sequence[str] | None) -> None:
-        self.rename, self.species = rename, species
-        self._renamed = {name_key(old): new for old, new in rename.items()}
+    def __init__(self, layout: Layout, species: Sequence[str] | None) -> None:
+        self.rename, self.species, self.key = layout.rename, species, layout.key
+        self._renamed = {name_key(old): new for old, new in self.rename.items()}
         self._species = {name_key(name): name for name in species or ()}
 
     def renamed(self, text: str) -> str | None:
@@ -38,8 +39,8 @@ class Namer:
     def unknown(self, table: Table, text: str, row: int | None, column: int) -> InputError:
         name = self.renamed(text) or text
         problem = f"'{name}' is not a species of the web. {suggestion(name, self.species or ())}"
-        leave = "" if row is None else ", or leave its rows out with where"
-        return table.error(f"{problem} Give its species with rename{leave}.", row, column)
+        leave = "" if row is None else f", or leave its rows out with {self.key('where')}"
+        return table.error(f"{problem} Give its species with {self.key('rename')}{leave}.", row, column)
 
     def check_used(self, table: Table, texts: Iterable[str], filtered: bool = False) -> None:
         """A filter may have removed all the rows of a name."""
@@ -47,21 +48,33 @@ class Namer:
         for old in self.rename:
             if name_key(old) not in keys and not filtered:
                 cure = suggestion(old, sorted(filter(None, texts)))
-                raise table.error(f"rename names '{old}', and the sheet has no such name. {cure}")
+                raise table.error(
+                    f"{self.key('rename')} names '{old}', and the sheet has no such name. {cure}"
+                )
+
+
+def columns_of_names(table: Table) -> list[int]:
+    """Those whose heading says that they name species."""
+    return table.columns_named(*_SPECIES_NAMES)
 
 
 def column_of_names(table: Table, layout: Layout, namer: Namer, free: list[int]) -> int | None:
     """None for a wide sheet."""
+    key = layout.key
     if layout.columns and (layout.species or layout.value):
-        raise table.error("columns is for a wide sheet, and species and value for a long one. Keep one kind.")
+        long = f"{key('species')} and {key('value')}"
+        raise table.error(f"{key('columns')} is for a wide sheet, and {long} for a long one. Keep one kind.")
     if layout.species:
-        return column_of(table, layout.species, "species")
+        return column_of(table, layout.species, key("species"))
     headed = [
         j for j in free if (namer.species and namer.known(table.header[j])) or namer.renamed(table.header[j])
     ]
     if layout.columns or any(not _holds_words(table, j) for j in headed):
         return None
-    found = [j for j in table.columns_named(*_SPECIES_NAMES) if j in free]
+    found = [j for j in columns_of_names(table) if j in free]
+    if not (namer.species or layout.value or table.columns_named(*_VALUE_NAMES)):
+        # Numbers under 'Stock' are then measurements, and not codes for species.
+        found = [j for j in found if _holds_words(table, j)]
     if not found and namer.species:
         found = [
             j
@@ -72,15 +85,17 @@ def column_of_names(table: Table, layout: Layout, namer: Namer, free: list[int])
         if len(found) > 1 and "species" not in name_key(table.header[found[0]]):
             headings = " and ".join(f"'{table.header[j]}'" for j in found)
             raise table.error(
-                f"{headings} hold names of species. Say which columns hold their numbers, with rename."
+                f"{headings} hold names of species. Say which columns hold their numbers, with "
+                f"{key('rename')}."
             )
     found = found or [
         j for j in free if "species" in name_key(table.header[j]).split() and _holds_words(table, j)
     ]
     if not found and layout.value:
         raise table.error(
-            "value is for a long sheet, and no column of this one names species. Name that column with "
-            f"species. If it holds one species, write rename: {{{layout.value}: its name}} instead."
+            f"{key('value')} is for a long sheet, and no column of this one names species. Name that column "
+            f"with {key('species')}. If '{layout.value}' holds one species, give its name with "
+            f"{key('rename')} instead."
         )
     return found[0] if found else None
 
@@ -93,14 +108,15 @@ def _holds_words(table: Table, column: int) -> bool:
 
 def column_of_values(table: Table, layout: Layout, free: list[int]) -> int:
     if layout.value:
-        return column_of(table, layout.value, "value")
+        return column_of(table, layout.value, layout.key("value"))
     numeric = [j for j in free if table.header[j] and not _holds_words(table, j)]
-    found = [j for j in table.columns_named(*_VALUE_NAMES) if j in free] or numeric
+    named = ([j for j in table.columns_named(*names) if j in free] for names in (_PLAIN_VALUES, _VALUE_NAMES))
+    found = next(filter(None, named), numeric)
     if len(found) != 1:
         headings = ", ".join(f"'{table.header[j]}'" for j in found or free)
         raise table.error(
-            f"a column names the species, and it is not clear which holds their numbers. Name it with value, "
-            f"or head it 'value'. It may be {headings or 'missing'}."
+            f"a column names the species, and it is not clear which holds their numbers. Name it with "
+            f"{layout.key('value')}, or head it 'value'. It may be {headings or 'missing'}."
         )
     return found[0]
 
@@ -121,7 +137,7 @@ def species_of_rows(table: Table, namer: Namer, column: int) -> list[str]:
 def species_of_columns(table: Table, layout: Layout, namer: Namer, free: list[int]) -> dict[int, str]:
     """The species of each column that is read."""
     if layout.columns:
-        chosen = [column_of(table, heading, "columns") for heading in layout.columns]
+        chosen = [column_of(table, heading, layout.key("columns")) for heading in layout.columns]
     else:
         filtered = [column_of(table, heading, "where") for heading in layout.where]
         # R and pandas put unnamed row labels first.
@@ -142,7 +158,8 @@ def species_of_columns(table: Table, layout: Layout, namer: Namer, free: list[in
 def _columns_of_species(table: Table, namer: Namer, free: list[int]) -> list[int]:
     header = table.header
     numeric = [j for j in free if not _holds_words(table, j)]
-    numeric = [j for j in numeric if namer.species or j not in table.columns_named(*TIME_NAMES, *NOTE_NAMES)]
+    others = [] if namer.species else table.columns_named(*TIME_NAMES, *NOTE_NAMES)
+    numeric = [j for j in numeric if j not in others or namer.renamed(header[j])]
     chosen = [j for j in numeric if not header[j] or namer.renamed(header[j]) or namer.known(header[j])]
     found = {namer.known(header[j]) for j in chosen}
     missing = [name for name in namer.species or () if name not in found]
@@ -155,12 +172,13 @@ def _columns_of_species(table: Table, namer: Namer, free: list[int]) -> list[int
     if not chosen:
         headings = ", ".join(f"'{header[j]}'" for j in numeric) or "none"
         raise table.error(
-            "no column is named after a species. Say which holds which, with rename. The columns of numbers "
-            f"are: {headings}."
+            f"no column is named after a species. Say which holds which, with {namer.key('rename')}. "
+            f"The columns of numbers are: {headings}."
         )
     if left:
         log.warning(
             f"{table.path}: these columns are left out, as they hold no species' numbers: "
-            f"{', '.join(header[j] or 'an unnamed one' for j in left)}. To read one, use rename."
+            f"{', '.join(header[j] or 'an unnamed one' for j in left)}. "
+            f"To read one, use {namer.key('rename')}."
         )
     return sorted(chosen)

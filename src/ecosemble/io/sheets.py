@@ -64,18 +64,26 @@ class Sheet(NamedTuple):
 
 
 def read_sheet(
-    table: Table, layout: Layout, species: Sequence[str] | None = None, labels: Sequence[int] = ()
+    table: Table,
+    layout: Layout,
+    species: Sequence[str] | None = None,
+    labels: Sequence[int] = (),
+    *,
+    wide: bool = False,
 ) -> Sheet:
-    """With `species`, every name is one of those. `labels` are columns that the caller reads, as of plots."""
-    table = rows_where(table, layout.where)
-    namer = Namer(layout.rename, species)
+    """With `species`, every name is one of those. `labels` are columns that the caller reads, as of plots.
+
+    With `wide`, no column is taken for one of names unless the layout says so.
+    """
+    table = rows_where(table, layout.where, layout.key("where"))
+    namer = Namer(layout, species)
     free = [j for j in range(len(table.header)) if j not in labels]
-    timed = [column_of(table, name, "time") for name in layout.time] or time_columns(
-        table, [j for j in free if not (species and namer.known(table.header[j]))]
+    timed = [column_of(table, name, layout.key("time")) for name in layout.time] or time_columns(
+        table, [j for j in free if not (species and namer.known(table.header[j]))], layout.key("time")
     )
     free = [j for j in free if j not in timed]
     times, origin = times_in(table, timed)
-    names_column = column_of_names(table, layout, namer, free)
+    names_column = None if wide and not layout.species else column_of_names(table, layout, namer, free)
     if names_column is None:
         named = species_of_columns(table, layout, namer, free)
         used, count = list(named), len(table.rows)

@@ -22,6 +22,7 @@ _YEAR_FIRST = re.compile(rf"(\d{{4}})[-/.](\d\d?)(?:[-/.](\d\d?){_CLOCK})?")
 # Six or eight digits are read as a date only if they begin with a year from 1600 to 2199.
 _COMPACT = re.compile(r"(1[6-9]\d\d|2[01]\d\d)([01]\d)([0-3]\d)?()(?:\.0+)?")
 _MONTH_BY_NAME = ("%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%b %d, %Y", "%B %d, %Y", "%b %Y", "%B %Y")
+_LABEL = re.compile(r"id$|\b(plot|site|station|jar|run|replicate|sample|transect)")
 _CURE = "Write dates as 2024-01-26, or times as plain numbers."
 # A spreadsheet counts days from here. A column of dates that has lost its format holds those counts.
 _SERIAL_ORIGIN, _SERIALS = datetime(1899, 12, 30), (10_000, 80_000)
@@ -32,26 +33,47 @@ class Times(NamedTuple):
     origin: datetime | None  # for dates. The values are then days since it
 
 
-def time_columns(table: Table, free: Sequence[int]) -> list[int]:
+def time_columns(table: Table, free: Sequence[int], key: str = "time") -> list[int]:
     """Among the `free` columns: one of times, or those of the year, the month and perhaps the day."""
     named = {name: [j for j in table.columns_named(name) if j in free] for name in TIME_NAMES}
-    found = sorted(column for columns in named.values() for column in columns)
+    hours = named.pop("hour")  # beside another time, it is the hour of the day
+    found = sorted(column for columns in named.values() for column in columns) or hours
     if len(named["year"]) == len(named["month"]) == 1 and not named["date"]:
         parts = [*named["year"], *named["month"], *named["day"][:1]]
         if len(parts) == len(found):
             return parts
-    if not found:
-        found = [j for j in free if re.search(r"date|time|\b(year|day|week)", name_key(table.header[j]))]
-    dated = [j for j in found if any(_is_date(table.rows[row][j]) for row in range(min(len(table.rows), 20)))]
+    found = found or _likely_times(table, free, key)
+    dated = [j for j in found if holds_dates(table, j)]
     if len(found) > 1 and len(dated) == 1:
         log.info(f"{table.path}: the times are read from the dates in '{table.header[dated[0]]}'.")
         return dated
     if len(found) > 1:
-        problem = f"a second column gives times, besides '{table.header[found[0]]}'. Choose one with time."
+        problem = f"a second column gives times, besides '{table.header[found[0]]}'. Choose one with {key}."
         raise table.error(problem, column=found[1])
     if not found and (0 not in free or _numbers_the_rows(table)):
-        raise table.error("no column gives the times. Head one 'time', or name it with time.")
+        raise table.error(f"no column gives the times. Head one 'time', or name it with {key}.")
     return found or [0]
+
+
+def _likely_times(table: Table, free: Sequence[int], key: str) -> list[int]:
+    """Where no heading is plainly one of times. 'Soak time' must not oust a first column such as 'yr'."""
+    found = [j for j in free if re.search(r"date|time|\b(year|day|week)", name_key(table.header[j]))]
+    dated = [j for j in free if holds_dates(table, j)]
+    if dated and not (0 in found and _NUMBER.fullmatch(table.rows[0][0])):
+        return [j for j in dated if j in found] or dated[:1]
+    first = name_key(table.header[0])
+    if 0 in free and first and not _LABEL.search(first) and _NUMBER.fullmatch(table.rows[0][0]):
+        if others := [table.header[j] for j in found if j]:
+            log.warning(
+                f"{table.path}: the times are read from the first column, '{table.header[0]}', and not from "
+                f"'{others[0]}'. To choose, use {key}."
+            )
+        return [0]
+    return found
+
+
+def holds_dates(table: Table, column: int) -> bool:
+    return any(_is_date(cells[column]) for cells in table.rows[:20])
 
 
 def _is_date(text: str) -> bool:
