@@ -56,15 +56,15 @@ def test_the_function_on_frames_gives_what_the_command_gives_on_files(project, t
     drawn = forecast_figure(combined._forecast, "", "", "")[1].reset_index(drop=True)
     pd.testing.assert_frame_equal(combined.forecast, drawn)
     lines = printed.out.splitlines()
-    assert len(lines) == 5 and all(line in repr(combined) for line in lines[:-1])
+    assert len(lines) == 6 and all(line in repr(combined) for line in lines[:-1])
     assert not combined.converged
     assert "raise --draws or --extensions" in printed.err
     assert combined.warnings[0].endswith("raise `draws` or `extensions`.")
 
 
 def test_a_new_question_is_answered_on_the_scale_of_the_tables():
-    combined = combine_simulators(small(table=SURVEY.assign(remark="calm")), **BRIEF)
-    assert "observations.table, column 'remark'" in combined.warnings[0]
+    combined = combine_simulators(small(table=SURVEY.assign(weather="calm")), **BRIEF)
+    assert re.search("observations.table: these columns are left out.*weather", combined.warnings[0])
     share = float((combined.posterior["truth"].sel(year=2001) > np.log(88)).mean())
     assert 0 < share < 1
     assert combined.ask("cod in 2001 > 88")["probability"].tolist() == [share]

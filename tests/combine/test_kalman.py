@@ -1,12 +1,16 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from dense_ensemble import Dense, Known, random_study
+from dense_ensemble import Dense, Known, driven_study, random_study
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
 from ecosemble.combine.model import EnsembleModel
-from ecosemble.combine.priors import GeneralPriors
+from ecosemble.combine.priors import Discrepancies, GeneralPriors, Parameters, Process
+from ecosemble.combine.study_priors import study_priors
+from ecosemble.combine.tape import evaluate, new_scratch
 from ecosemble.papers.multi_simulator import synthetic
 from ecosemble.papers.multi_simulator.end_of_fishing import ElicitedPriors
 from ecosemble.papers.multi_simulator.synthetic import end_of_fishing_data, simulate
@@ -18,6 +22,44 @@ def test_the_likelihood_equals_a_dense_normal(seed, species, simulators, frozen)
     dense = Dense(evidence, parameters)
     value, _ = EnsembleModel(evidence, Known(parameters)).new_density()(np.empty(0))
     assert value == pytest.approx(stats.multivariate_normal(cov=dense.data_covariance).logpdf(dense.data))
+
+
+@given(st.integers(0, 10**6), st.integers(1, 3), st.booleans())
+def test_so_it_does_with_drivers_unknown_errors_and_own_variation(seed, species, linear):
+    evidence, parameters = driven_study(np.random.default_rng(seed), species, linear)
+    dense = Dense(evidence, parameters)
+    value, _ = EnsembleModel(evidence, Known(parameters)).new_density()(np.empty(0))
+    expected = stats.multivariate_normal(cov=dense.data_covariance).logpdf(dense.data)
+    assert value == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize("linear", [False, True])
+def test_their_gradient_is_that_of_the_dense_normal(linear):
+    rng = np.random.default_rng(6)
+    evidence = driven_study(rng, linear=linear)[0]
+    seen, first = (replace(one, covariance=0 * one.covariance) for one in evidence.sources[:2])
+    evidence = replace(evidence, observations=seen, simulators=(first, *evidence.simulators[1:]))
+    model = EnsembleModel(
+        evidence, study_priors(evidence, {"own_variance": {"a": 0.3}, "start_sd": {"b": 2}})
+    )
+    scratch = new_scratch(model.program)
+
+    def numbers(terms):
+        if isinstance(terms, Parameters | Discrepancies | Process):
+            return type(terms)(**{name: numbers(value) for name, value in vars(terms).items()})
+        if np.asarray(terms).dtype != object or terms is None:
+            return terms
+        return scratch.values[model.tape.nodes(terms)]
+
+    def dense_density(point):
+        prior = evaluate(model.program, point, scratch)
+        dense = Dense(evidence, numbers(model.parameters))
+        return prior + stats.multivariate_normal(cov=dense.data_covariance).logpdf(dense.data)
+
+    point = model.tape.start + rng.uniform(-0.5, 0.5, len(model.tape.start))
+    directions = rng.normal(size=(8, len(point)))
+    slopes = [(dense_density(point + 1e-5 * d) - dense_density(point - 1e-5 * d)) / 2e-5 for d in directions]
+    np.testing.assert_allclose(directions @ model.new_density()(point)[1], slopes, rtol=1e-3, atol=1e-3)
 
 
 def assert_gradient(model, rng, directions):
@@ -41,16 +83,16 @@ def test_the_gradient_holds_at_the_size_of_the_case_study():
     assert_gradient(model, rng, rng.normal(size=(10, len(model.tape.start))))
 
 
-@pytest.mark.parametrize("frozen", [False, True])
-def test_the_smoother_draws_from_the_dense_posterior(frozen):
-    rng, count = np.random.default_rng(3), 6000
-    evidence, parameters = random_study(rng, frozen=frozen)
+@pytest.mark.parametrize("kind", ["plain", "frozen", "driven"])
+def test_the_smoother_draws_from_the_dense_posterior(kind):
+    rng, count, frozen = np.random.default_rng(3), 6000, kind == "frozen"
+    evidence, parameters = driven_study(rng) if kind == "driven" else random_study(rng, frozen=frozen)
     dense = Dense(evidence, parameters)
     drawn = EnsembleModel(evidence, Known(parameters)).draw_states(np.empty((count, 0)), rng)
     draws = np.hstack([drawn[name].reshape(count, -1) for name in dense.states])
     rows = np.vstack([state.reshape(-1, state.shape[-1]) for state in dense.states.values()])
     covariance = rows @ dense.covariance @ rows.T
-    sd = np.sqrt(np.diag(covariance).clip(min=1e-8))
+    sd = np.sqrt(np.diag(covariance).clip(min=1e-6))
     assert (drawn["truth"][:, 2] == 0).all() == frozen, "the reference year's truth is 0 by definition"
     assert np.abs((draws.mean(axis=0) - rows @ dense.mean) / sd).max() < 4.5 / count**0.5
     assert np.abs((np.cov(draws.T) - covariance) / np.outer(sd, sd)).max() < 6 / count**0.5

@@ -98,7 +98,7 @@ def test_a_species_that_was_never_observed_can_be_declared(tmp_path):
         ("study", "[Cod, Sole]", "[Cod, cod]", "lists 'cod' twice"),
         ("study", "{Both:", "{Bath:", "no such column. Did you mean 'Both'"),
         ("study", "runs: runs.csv", "table: runs.csv, sd: 1", "looks like replicate runs"),
-        ("study", ", covariance: covariance.csv", "", "at simulators.first: it has table. Give"),
+        ("study", "table: first.csv, ", "", "at simulators.first: it has covariance. Give"),
         ("study", ", cod: 0.1", "", "'Cod' is missing"),
         ("study", "cod: 0.1", "cod: 0", "observations.sd.cod"),
         ("study", "scale: log", "", "'scale' is a required"),

@@ -6,16 +6,37 @@ from pathlib import Path
 from ecosemble.cli.options import add_seed, add_threads
 from ecosemble.combine.interface import combine_simulators
 from ecosemble.combine.nuts import Effort
-from ecosemble.combine.result import OUTPUTS
 from ecosemble.io.option_names import named_as_flags
 
-_PASSED_ON = ["chains", "warmup", "draws", "extensions", "target_accept", "seed", "threads", "out"]
+_PASSED_ON = [
+    "hold_out",
+    "chains",
+    "warmup",
+    "draws",
+    "extensions",
+    "target_accept",
+    "seed",
+    "threads",
+    "out",
+]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, default = parser.add_argument, "(default: %(default)s)"
     add("study", metavar="STUDY.yaml", help="names the tables of the observations and of each simulator")
-    add("--out", required=True, type=Path, metavar="FOLDER", help=f"where to write {', '.join(OUTPUTS)}")
+    add(
+        "--out",
+        required=True,
+        type=Path,
+        metavar="FOLDER",
+        help="where to write the posterior, the tables and the figures",
+    )
+    add(
+        "--hold-out",
+        type=float,
+        metavar="TIME",
+        help="fit to the observations before this year, and score the forecast on the rest",
+    )
     add("--chains", type=int, default=Effort.chains, metavar="C", help=f"NUTS chains {default}")
     add("--warmup", type=int, default=Effort.warmup, metavar="W", help=f"tuning draws per chain {default}")
     add("--draws", type=int, default=Effort.draws, metavar="D", help=f"kept draws per chain {default}")

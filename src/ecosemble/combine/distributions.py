@@ -9,7 +9,7 @@ from ecosemble.combine.tape import Tape, Terms, arcsin, exp, log, log_gamma, sof
 Shape = int | tuple[int, ...]
 
 
-def normal(tape: Tape, mean: Terms, variance: Terms, size: Shape, start: float) -> Terms:
+def normal(tape: Tape, mean: Terms, variance: Terms, size: Shape, start: Terms) -> Terms:
     value = tape.free(start, size)
     gap = value - mean
     tape.add(-0.5 * (gap * gap / variance + log(variance)))
@@ -32,7 +32,7 @@ def gamma(tape: Tape, shape: Terms, rate: Terms, size: Shape, start: Terms) -> T
     return value
 
 
-def inverse_gamma(tape: Tape, shape: Terms, scale: Terms, size: Shape, start: float) -> Terms:
+def inverse_gamma(tape: Tape, shape: Terms, scale: Terms, size: Shape, start: Terms) -> Terms:
     return 1.0 / gamma(tape, shape, scale, size, 1 / start)
 
 
@@ -90,12 +90,12 @@ def concordance_correlation(tape: Tape, a: Terms, b: Terms, size: int) -> Terms:
     return matrix
 
 
-def inverse_wishart(tape: Tape, freedom: float, scale: float, size: int) -> Terms:
-    """With the scale matrix `scale`·I, by Bartlett's decomposition of the precision."""
+def inverse_wishart(tape: Tape, freedom: float, scale: Terms, size: int) -> Terms:
+    """With `scale` on the diagonal of the scale matrix, by Bartlett's decomposition of the precision."""
     root = np.diag(sqrt(gamma(tape, (freedom - np.arange(size)) / 2, 0.5, size, start=freedom + 10)))
     root[pairs(size)] = normal(tape, 0.0, 1.0, len(pairs(size)[0]), start=0.0)
     inverse = solve_lower(root, np.identity(size, dtype=object))
-    return scale * (inverse.T @ inverse)
+    return np.sqrt(np.outer(scale, scale)) * (inverse.T @ inverse)
 
 
 def covariance(deviations: Terms, correlation: Terms) -> Terms:

@@ -23,8 +23,8 @@ Drawn = tuple[Figure, pd.DataFrame]
 _QUANTILES = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
 _COLOURS = [style.BLUE, style.VERMILION, style.GREEN, style.ORANGE, style.PURPLE, style.SKY]
 _DASHES = ["-", "--", "-.", ":"]
-_OUTER, _INNER = "#E2E2E2", "#BDBDBD"
-_OBSERVED: dict[str, Any] = {
+OUTER, INNER = "#E2E2E2", "#BDBDBD"
+OBSERVED: dict[str, Any] = {
     "marker": "o",
     "markersize": 2.8,
     "linestyle": "none",
@@ -45,7 +45,7 @@ def finish(
     style.add_footer(figure, f"{note}\n{convergence}.".strip(), legend, legend_columns=4)
 
 
-def _panels(names: Sequence[str], label: str, marks: Sequence[int]) -> tuple[Figure, list[Axes]]:
+def year_panels(names: Sequence[str], label: str, marks: Sequence[float]) -> tuple[Figure, list[Axes]]:
     columns = 1 if len(names) == 1 else 2 if len(names) in (2, 4) else max(3, math.isqrt(len(names)))
     figure, panels = style.panel_grid(len(names), columns, (max(7.2 / columns, 2.8), 2.2))
     for axes, name in zip(panels, names, strict=True):
@@ -62,10 +62,10 @@ def _panels(names: Sequence[str], label: str, marks: Sequence[int]) -> tuple[Fig
 def _band(axes: Axes, years: Ints, draws: Floats) -> tuple[pd.DataFrame, list[Artist]]:
     quantiles = np.quantile(draws, list(_QUANTILES.values()), axis=(0, 1))
     table = pd.DataFrame({"year": years, **dict(zip(_QUANTILES, quantiles, strict=True))})
-    axes.fill_between(years, table["q05"], table["q95"], color=_OUTER, linewidth=0)
-    axes.fill_between(years, table["q25"], table["q75"], color=_INNER, linewidth=0)
+    axes.fill_between(years, table["q05"], table["q95"], color=OUTER, linewidth=0)
+    axes.fill_between(years, table["q25"], table["q75"], color=INNER, linewidth=0)
     (median,) = axes.plot(years, table["median"], color=style.BLACK, label="Posterior median", zorder=3)
-    return table, [median, Patch(color=_INNER, label="Quartiles"), Patch(color=_OUTER, label="90% interval")]
+    return table, [median, Patch(color=INNER, label="Quartiles"), Patch(color=OUTER, label="90% interval")]
 
 
 def _simulator_lines(axes: Axes, forecast: Forecast, values: Floats) -> list[Line2D]:
@@ -82,11 +82,11 @@ def _simulator_lines(axes: Axes, forecast: Forecast, values: Floats) -> list[Lin
 
 def forecast_figure(forecast: Forecast, title: str, label: str, note: str) -> Drawn:
     """The truth, with the observations and the simulators' own outputs."""
-    figure, panels = _panels(forecast.species, label, [forecast.last_observed])
+    figure, panels = year_panels(forecast.species, label, [forecast.last_observed])
     tables = []
     for j, axes in enumerate(panels):
         table, legend = _band(axes, forecast.years, forecast.truth[..., j])
-        legend += axes.plot(forecast.years, forecast.observed[:, j], label="Observed", zorder=4, **_OBSERVED)
+        legend += axes.plot(forecast.years, forecast.observed[:, j], label="Observed", zorder=4, **OBSERVED)
         legend += _simulator_lines(axes, forecast, forecast.simulated[..., j])
         outputs = {
             f"simulator {n}": v[:, j] for n, v in zip(forecast.simulators, forecast.simulated, strict=True)
@@ -97,7 +97,7 @@ def forecast_figure(forecast: Forecast, title: str, label: str, note: str) -> Dr
 
 
 def known_truth_figure(forecast: Forecast, title: str, label: str, note: str, marks: Sequence[int]) -> Drawn:
-    figure, panels = _panels(forecast.species, label, marks)
+    figure, panels = year_panels(forecast.species, label, marks)
     tables = []
     for j, axes in enumerate(panels):
         known = forecast.extras["known_truth"][:, j]
@@ -109,7 +109,7 @@ def known_truth_figure(forecast: Forecast, title: str, label: str, note: str, ma
 
 
 def best_guess_figure(forecast: Forecast, title: str, label: str, note: str, marks: Sequence[int]) -> Drawn:
-    figure, panels = _panels(forecast.species, label, marks)
+    figure, panels = year_panels(forecast.species, label, marks)
     tables = []
     for j, axes in enumerate(panels):
         medians = forecast.best_guess[..., j]

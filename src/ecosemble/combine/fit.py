@@ -9,7 +9,7 @@ import numpy as np
 from ecosemble.combine.convergence import Convergence
 from ecosemble.combine.evidence import Evidence
 from ecosemble.combine.forecast import Forecast
-from ecosemble.combine.model import STATE_DIMENSIONS, EnsembleModel
+from ecosemble.combine.model import EnsembleModel
 from ecosemble.combine.nuts import Chains, Draws, Effort, reported_draws, run_nuts
 from ecosemble.combine.priors import Priors
 from ecosemble.numerics.kernels import Floats
@@ -28,12 +28,13 @@ class Fit:
     dimensions: dict[str, tuple[str, ...]]
     statistics: dict[str, np.ndarray]
     convergence: Convergence
+    points: Floats  # chain, draw, unconstrained parameter
 
     def forecast(self, **extras: Any) -> Forecast:
         evidence = self.evidence
         return Forecast(
             species=list(evidence.species),
-            simulators=[source.name for source in evidence.simulators],
+            simulators=[source.label for source in evidence.simulators],
             years=evidence.years,
             observed=evidence.table(evidence.observations),
             simulated=np.array([evidence.table(source) for source in evidence.simulators]),
@@ -48,19 +49,20 @@ def fit_ensemble(evidence: Evidence, priors: Priors, effort: Effort, seed: int, 
     model = EnsembleModel(evidence, priors)
     years = np.unique(np.linspace(0, len(model.years) - 1, _DIAGNOSED_YEARS).astype(int))
     years = years[model.years[years] != model.parameters.reference_year]
-    dimensions = STATE_DIMENSIONS | {name: names for name, (_, names) in model.tape.reported.items()}
 
     def summarise(chains: Chains) -> tuple[Fit, Convergence]:
-        draws = _draw_states(model, chains.points, seed, threads) | reported_draws(model.tape, chains.points)
+        draws = draw_states(model, chains.points, seed, threads) | reported_draws(model.tape, chains.points)
         derived = [draws["truth"][:, :, years], draws["shared_long_term"], draws["individual_long_term"]]
         convergence = chains.convergence(derived)
-        return Fit(evidence, draws, dimensions, chains.statistics, convergence), convergence
+        return Fit(
+            evidence, draws, model.dimensions, chains.statistics, convergence, chains.points
+        ), convergence
 
     nuts_seed = derived_seed(seed, "nuts")
     return run_nuts(model.new_density, model.tape.start, summarise, effort, nuts_seed, threads)[0]
 
 
-def _draw_states(model: EnsembleModel, chains: Floats, seed: int, threads: int | None) -> Draws:
+def draw_states(model: EnsembleModel, chains: Floats, seed: int, threads: int | None) -> Draws:
     points = chains.reshape(math.prod(chains.shape[:2]), -1)
 
     def smooth(part: slice) -> dict[str, Floats]:

@@ -8,7 +8,9 @@ from threadpoolctl import threadpool_limits
 
 from ecosemble.combine.convergence import Convergence
 from ecosemble.combine.fit import fit_ensemble
+from ecosemble.combine.hold_out import held_out_forecasts, verdicts
 from ecosemble.combine.nuts import Effort
+from ecosemble.combine.prior_check import prior_check, prior_warnings
 from ecosemble.combine.result import CombinedForecast, check_outputs
 from ecosemble.combine.study import read_study
 from ecosemble.errors import InputError
@@ -16,6 +18,7 @@ from ecosemble.io.arguments import as_number, as_whole_number
 from ecosemble.io.atomic import PathLike
 from ecosemble.io.kept_warnings import kept_warnings
 from ecosemble.io.option_names import option
+from ecosemble.numerics.streams import generator
 from ecosemble.progress import log
 from ecosemble.sampling.diagnostics import LEAST_ESS
 
@@ -25,6 +28,7 @@ _TOLERATED_DIVERGENCES = 0.01
 def combine_simulators(
     study: PathLike | Mapping[str, Any],
     *,
+    hold_out: int | None = None,
     chains: int = Effort.chains,
     warmup: int = Effort.warmup,
     draws: int = Effort.draws,
@@ -37,11 +41,13 @@ def combine_simulators(
     """Combine observations and several simulators into one forecast, as `ecosemble combine` does.
 
     Biomasses in the result are logarithms: to base 10 if the study's `scale` is "log10", and else natural.
+    With the scale "linear" they are as in the tables.
 
     Parameters
     ----------
     study : a YAML file, or a mapping with the same keys. In a mapping, each `table`, `covariance` and `runs`
         may be a data frame, and paths are relative to the working folder
+    hold_out : if given, a year. The fit sees only the observations before it, and is scored on the rest
     chains : the number of chains of the No-U-Turn sampler (NUTS), 2 or more
     warmup : the tuning draws of each chain
     draws : the kept draws of each chain
@@ -56,10 +62,13 @@ def combine_simulators(
     answers : a data frame of each question's probability, with its Monte Carlo error
     forecast : a data frame of the quantiles of the true biomass by species and year, beside the inputs
     posterior : the draws, as an xarray Dataset whose first dimensions are `chain` and `draw`
+    prior_check : a data frame of features of the data, beside what the priors predict of them
+    validation : with `hold_out`, a data frame of the scores by species and method; else None
+    held_out : with `hold_out`, a data frame of every scored forecast; else None
     converged : whether the largest R-hat is below 1.02
     warnings : a list of the warnings about the tables and the fit. They are logged too
     ask(*questions) : a data frame like `answers` for new questions, without a new fit
-    figure() : the forecast, as a matplotlib Figure
+    figure(name) : "forecast" (the default), "prior_check" or "held_out", as a matplotlib Figure
     save(out) : writes the files that `out` would have
 
     Examples
@@ -92,16 +101,25 @@ def combine_simulators(
     seed, threads = _at_least(0, seed, "seed"), None if threads is None else _at_least(1, threads, "threads")
     if not 0.5 <= effort.target_accept < 1:
         raise InputError(f"{option('target_accept')} is {target_accept}. Give at least 0.5, and less than 1.")
-    with kept_warnings() as table_warnings:
-        read = read_study(study)
-    if out is not None:
-        check_outputs(out, read.files)
+    with kept_warnings() as logged:
+        read = read_study(study, None if hold_out is None else as_whole_number(hold_out, "hold_out"))
+        if out is not None:
+            check_outputs(out, read)
+        check = prior_check(read.evidence, read.priors, generator(seed, "prior check"))
+        for warning in prior_warnings(check):
+            log.warning(warning)
 
-    with threadpool_limits(1):
+    held_out = None
+    with threadpool_limits(1), kept_warnings() as later:
         fit = fit_ensemble(read.evidence, read.priors, effort, seed, threads)
-    settings = {"seed": str(seed), **asdict(effort), **asdict(read.priors)}
+        if read.hold_out is not None:
+            held_out = held_out_forecasts(read.whole, read.hold_out, fit, read.priors, effort, seed, threads)
+    settings = {"seed": str(seed), **asdict(effort), **read.priors.settings()}
     fit_warnings = _warnings(fit.convergence)
-    result = CombinedForecast(read, fit, settings, table_warnings + fit_warnings)
+    if held_out is not None:
+        settings["hold_out"] = read.hold_out
+        fit_warnings += [words for warns, words in verdicts(held_out) if warns]
+    result = CombinedForecast(read, fit, settings, logged + later + fit_warnings, check, held_out)
     if out is not None:
         result.save(out)
     for warning in fit_warnings:

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import combinations
 
 import numpy as np
 
 from ecosemble.combine.evidence import Evidence, Source
-from ecosemble.combine.source_tables import Series, find
+from ecosemble.combine.series import Series
+from ecosemble.combine.source_tables import find
 from ecosemble.errors import InputError, suggestion
 from ecosemble.numerics.kernels import Floats
 
@@ -22,15 +24,14 @@ class NamedSource:
     series: Series
     covariance: Floats
     sums: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    driver: str = ""
 
     def parts(self) -> list[Sequence[str]]:
         """The species in each column."""
         parts: list[Sequence[str]] = [[name] for name in self.series.names]
         for name, members in self.sums.items():
-            if (column := find(name, self.series.names)) is None:
-                hint = suggestion(name, self.series.names)
-                raise self.series.table.error(f"'sums' names '{name}', and there is no such column. {hint}")
-            parts[column] = members
+            if (column := find(name, self.series.names)) is not None:
+                parts[column] = members
         return parts
 
 
@@ -39,37 +40,57 @@ def match_sources(
     simulators: Sequence[NamedSource],
     unobserved: Sequence[str] = (),
     log_base: float = math.e,
+    linear: bool = False,
+    before: float = math.inf,
 ) -> Evidence:
-    """The species are those of the observations, and then the `unobserved` ones."""
+    """The species are those of the observations, and then the `unobserved` ones. The fit will see the
+    observations before the year `before`.
+    """
     species: list[str] = []
     for name in [*(name for part in observations.parts() for name in part), *unobserved]:
         if find(name, species) is None:
             species.append(name)
     named = [observations, *simulators]
     sources = [_source(source, species) for source in named]
-    evidence = Evidence(tuple(species), sources[0], tuple(sources[1:]), log_base)
+    evidence = Evidence(tuple(species), sources[0], tuple(sources[1:]), log_base, linear)
     _check_size(named, evidence)
-    _check_overlap(named, sources)
+    _check_distinct(simulators, evidence.simulators)
+    _check_overlap(named, evidence.before(before).sources)
     return evidence
 
 
 def _source(source: NamedSource, species: Sequence[str]) -> Source:
     series, members = source.series, []
-    for column, names in zip(series.columns, source.parts(), strict=True):
+    for output, names in enumerate(source.parts()):
         places: list[int] = []
         for name in names:
             if (place := find(name, species)) is None:
-                raise series.table.error(
+                raise series.error(
                     f"'{name}' is not a species of the observations. {suggestion(name, species)} "
-                    "Otherwise list it under 'unobserved', or its parts under this simulator's 'sums'.",
-                    column=column,
+                    "Otherwise give its species with rename, leave it out with columns or where, list it "
+                    "under 'unobserved', or list its parts under this simulator's 'sums'.",
+                    output,
                 )
             if place in places:
-                raise series.table.error(f"'sums' lists '{name}' twice. Remove one.", column=column)
+                raise series.error(f"'sums' lists '{name}' twice. Remove one.", output)
             places.append(place)
         members.append(tuple(places))
     order = np.argsort(series.years)
-    return Source(source.name, series.years[order], series.values[order], source.covariance, tuple(members))
+    years, values = series.years[order], series.values[order]
+    return Source(source.name, years, values, source.covariance, tuple(members), source.driver)
+
+
+def _check_distinct(named: Sequence[NamedSource], runs: Sequence[Source]) -> None:
+    """Two runs that agree exactly, and have no error, would be taken for a consensus that is beyond doubt."""
+    for (_, earlier), (source, run) in combinations(zip(named, runs, strict=True), 2):
+        if run.label == earlier.label:
+            raise source.series.table.error(f"the run '{run.label}' is given twice. Remove or rename one.")
+        same = run.members == earlier.members and np.array_equal(run.years, earlier.years)
+        exact = not (run.has_errors or earlier.has_errors)
+        if same and exact and np.array_equal(run.values, earlier.values, equal_nan=True):
+            raise source.series.table.error(
+                f"the outputs of '{run.label}' are the same as those of '{earlier.label}'. Leave one out."
+            )
 
 
 def _check_overlap(named: Sequence[NamedSource], sources: Sequence[Source]) -> None:
@@ -83,9 +104,9 @@ def _check_overlap(named: Sequence[NamedSource], sources: Sequence[Source]) -> N
         linked.update(*(cells[index] for index in joining))
         waiting = [index for index in waiting if index not in joining]
     for index in waiting:
-        years, observed = sources[index].years, sources[0].years
+        years, observed = sources[index].years, sorted(year for year, _ in cells[0])
         raise named[index].series.table.error(
-            f"the simulator '{sources[index].name}' ({years[0]} to {years[-1]}) overlaps nothing: it has no "
+            f"the simulator '{sources[index].label}' ({years[0]} to {years[-1]}) overlaps nothing: it has no "
             f"species in a year with the observations ({observed[0]} to {observed[-1]}), or with a simulator "
             "that overlaps them. Check its years, extend its run, or leave it out."
         )
@@ -93,7 +114,14 @@ def _check_overlap(named: Sequence[NamedSource], sources: Sequence[Source]) -> N
 
 def _check_size(named: Sequence[NamedSource], evidence: Evidence) -> None:
     years = evidence.years
-    states = 2 * (len(evidence.species) + sum(len(set().union(*s.members)) for s in evidence.simulators))
+    used = {
+        (own, j)
+        for run in evidence.simulators
+        for own in evidence.discrepancies_of(run)
+        for members in run.members
+        for j in members
+    }
+    states = 2 * (len(evidence.species) + len(used))
     if len(years) > _MOST_YEARS or len(years) * states**2 > _MOST_STORED_NUMBERS:
         longest = max(named, key=lambda source: np.ptp(source.series.years))
         raise InputError(

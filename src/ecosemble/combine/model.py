@@ -16,12 +16,13 @@ from ecosemble.combine.tape import Program, Scratch, Tape, differentiate, evalua
 from ecosemble.numerics.kernels import Floats, lean_kernel
 from ecosemble.numerics.streams import new_streams
 
-STATE_DIMENSIONS = {
+_STATE_DIMENSIONS = {
     "truth": ("year", "species"),
     "consensus": ("year", "species"),
-    "best_guess": ("simulator", "year", "species"),
     "shared_long_term": ("species",),
     "individual_long_term": ("simulator", "species"),
+    "driver_long_term": ("driver", "species"),
+    "own_variation": ("year", "species"),
 }
 
 
@@ -44,12 +45,19 @@ def _log_posterior(
 
 class EnsembleModel:
     def __init__(self, evidence: Evidence, priors: Priors) -> None:
-        self.years = evidence.years
+        self.evidence, self.years = evidence, evidence.years
         self.tape = Tape()
-        self.parameters = priors.parameters(self.tape, len(evidence.species), len(evidence.simulators))
+        self.parameters = priors.parameters(self.tape, len(evidence.species), len(evidence.simulator_names))
         self.parameters.report(self.tape)
         self.dynamics, self.rows, self._slots = state_space(self.tape, evidence, self.parameters)
         self.program = self.tape.program()
+
+    @property
+    def dimensions(self) -> dict[str, tuple[str, ...]]:
+        """Of each state and parameter. With drivers, a simulator has several runs."""
+        run = "run" if self.evidence.drivers else "simulator"
+        states = _STATE_DIMENSIONS | {"best_guess": (run, "year", "species")}
+        return states | {name: names for name, (_, names) in self.tape.reported.items()}
 
     def new_density(self) -> Density:
         memory = workspace(self.dynamics, self.rows)
@@ -93,11 +101,20 @@ class EnsembleModel:
         if year is not None:
             truth[:, year - self.years[0]] = 0.0  # The smoother leaves it within a millionth of that.
         relative = truth - paths[:, :, at.shared_short_term]
-        individual = paths[:, :, at.offsets] + paths[:, :, at.individual_short_term]
-        return {
+        parts = paths[:, :, at.offsets] + paths[:, :, at.individual_short_term]
+        runs = [
+            parts[:, :, self.evidence.discrepancies_of(run)].sum(axis=2) for run in self.evidence.simulators
+        ]
+        offsets, simulators = paths[:, 0, at.offsets], len(self.evidence.simulator_names)
+        named = {
             "truth": truth,
             "consensus": relative - long_term[:, None],
-            "best_guess": relative[:, None] + individual.swapaxes(1, 2),
+            "best_guess": relative[:, None] + np.stack(runs, axis=1),
             "shared_long_term": long_term if year is None else relative[:, year - self.years[0]],
-            "individual_long_term": paths[:, 0, at.offsets] + long_term[:, None],
+            "individual_long_term": offsets[:, :simulators] + long_term[:, None],
         }
+        if drivers := len(self.evidence.drivers):
+            named["driver_long_term"] = offsets[:, simulators : simulators + drivers]
+        for place in at.own_variation:
+            named |= {"own_variation": paths[:, :, place], "truth": truth + paths[:, :, place]}
+        return named

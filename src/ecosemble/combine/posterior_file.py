@@ -32,12 +32,15 @@ def posterior_groups(fit: Fit, attributes: Mapping[str, Any]) -> dict[str, xr.Da
         "year": evidence.years,
         "species": forecast.species,
         "other_species": forecast.species,
-        "simulator": forecast.simulators,
+        "simulator": evidence.simulator_names,
+        "driver": evidence.drivers,
+        "pair": evidence.pairs,
+        "run": forecast.simulators,
     }
     stamp = {
         **attributes,
         **{name: value for name, value in asdict(fit.convergence).items() if name != "draws"},
-        "log_base": evidence.log_base,
+        **({} if evidence.linear else {"log_base": evidence.log_base}),
         "inference_library": "nutpie",
         "kind": KIND,
         "package_version": __version__,
@@ -48,7 +51,7 @@ def posterior_groups(fit: Fit, attributes: Mapping[str, Any]) -> dict[str, xr.Da
         "sample_stats": {name: (_SAMPLE, values) for name, values in fit.statistics.items()},
         "observed_data": {
             "observed": (("year", "species"), forecast.observed),
-            "simulated": (("simulator", "year", "species"), forecast.simulated),
+            "simulated": (fit.dimensions["best_guess"], forecast.simulated),
         },
     }
     datasets = {"/": xr.Dataset(attrs=stamp)}

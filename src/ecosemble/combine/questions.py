@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecosemble.combine.evidence import Evidence, log_sum
+from ecosemble.combine.evidence import Evidence
 from ecosemble.combine.source_tables import find
 from ecosemble.errors import InputError, suggestion
 from ecosemble.numerics.kernels import Bools, Floats
@@ -18,15 +18,17 @@ _FORM = "Write it like 'cod in 2050 > cod in 2010' or 'cod + sole in 2050 < 12'.
 
 @dataclass(frozen=True)
 class _Amount:
-    """A constant plus, if there are any species, the log of their sum at one time."""
+    """A constant on the modelled scale. If there are species, it is a factor of their sum at one time."""
 
     constant: float
     species: tuple[int, ...] = ()
     time: int = 0
 
-    def of(self, truth: Floats, base: float) -> Floats | float:
-        total = log_sum(truth[..., self.time, list(self.species)], base) if self.species else 0.0
-        return self.constant + total
+    def of(self, truth: Floats, evidence: Evidence) -> Floats | float:
+        if not self.species:
+            return self.constant
+        total = evidence.total(truth[..., self.time, list(self.species)])
+        return self.constant * total if evidence.linear else self.constant + total
 
 
 @dataclass(frozen=True)
@@ -34,11 +36,11 @@ class Question:
     text: str
     larger: _Amount
     smaller: _Amount
-    log_base: float
+    evidence: Evidence
 
     def holds(self, truth: Floats) -> Bools:
         """In each draw of the truth, whose last axes are year and species."""
-        return np.greater(self.larger.of(truth, self.log_base), self.smaller.of(truth, self.log_base))
+        return np.greater(self.larger.of(truth, self.evidence), self.smaller.of(truth, self.evidence))
 
 
 def parse_question(text: str, evidence: Evidence, natural_scale: bool = False) -> Question:
@@ -52,7 +54,7 @@ def parse_question(text: str, evidence: Evidence, natural_scale: bool = False) -
     if not (left.species or right.species):
         raise InputError(f"it names no species. {_FORM}")
     larger, smaller = (left, right) if parts[1] == ">" else (right, left)
-    return Question(inner, larger, smaller, evidence.log_base)
+    return Question(inner, larger, smaller, evidence)
 
 
 def default_questions(evidence: Evidence) -> list[Question]:
@@ -63,9 +65,9 @@ def default_questions(evidence: Evidence) -> list[Question]:
     return [
         Question(
             f"{name} in {years[-1]} > {name} in {then}",
-            _Amount(0.0, (j,), len(years) - 1),
-            _Amount(0.0, (j,), then - years[0]),
-            evidence.log_base,
+            _Amount(_modelled("1", evidence), (j,), len(years) - 1),
+            _Amount(_modelled("1", evidence), (j,), then - years[0]),
+            evidence,
         )
         for j, name in enumerate(evidence.species)
     ]
@@ -73,7 +75,7 @@ def default_questions(evidence: Evidence) -> list[Question]:
 
 def _amount(text: str, evidence: Evidence, natural_scale: bool) -> _Amount:
     if re.fullmatch(_NUMBER, text):
-        return _Amount(_log(text, evidence) if natural_scale else float(text))
+        return _Amount(_modelled(text, evidence) if natural_scale else float(text))
     if not (found := _AMOUNT.fullmatch(text)):
         raise InputError(f"'{text}' is neither a number nor a species in a year. {_FORM}")
     factor, names, year = found[1] or "1", found[2], int(found[3])
@@ -85,10 +87,12 @@ def _amount(text: str, evidence: Evidence, natural_scale: bool) -> _Amount:
             hint = suggestion(name.strip(), evidence.species)
             raise InputError(f"there is no species '{name.strip()}'. {hint}")
         species.append(place)
-    return _Amount(_log(factor, evidence), tuple(species), year - years[0])
+    return _Amount(_modelled(factor, evidence), tuple(species), year - years[0])
 
 
-def _log(number: str, evidence: Evidence) -> float:
+def _modelled(number: str, evidence: Evidence) -> float:
+    if evidence.linear:
+        return float(number)
     if float(number) <= 0:
         raise InputError(f"{number} has no logarithm. Give a positive number.")
     return math.log(float(number), evidence.log_base)

@@ -1,14 +1,15 @@
 """The ensemble model as a state-space model.
 
-The state holds y, η, δ, and for each simulator zᵢ and its offset γᵢ − δ. Each element decays on its own, so
-one that no later output depends on can be left out. The elements are ordered by their last use, and each
-year the filter works on a leading part of the state. An output that sums species brings rows of
-contrasts with it: see `sums.py`.
+The state holds y, η, δ, and for each simulator zᵢ and its offset γᵢ − δ. A driver or a pair has the like, and
+the truth's own variation and the observations' unknown errors are states too. Each element decays on its own,
+so one that no later output depends on can be left out. The elements are ordered by their last use, and each
+year the filter works on a leading part of the state. An output that sums species brings rows of contrasts
+with it: see `sums.py`.
 """
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,8 @@ from ecosemble.numerics.kernels import Floats, Ints
 
 # The variance given to an exact constraint, since the filter needs every variance above 0.
 EXACT = 1e-12
+# The error variance of a source that has none, in units of its species' variance.
+_ROUNDING = 1e-8
 # A frozen contrast has no variance left, so each gets this share of its output's own error variance.
 _CONTRAST_NOISE = 1e-4
 # The log of the ratio beyond which the smaller species barely changes a sum.
@@ -37,13 +40,23 @@ class Slots:
     truth: Ints
     shared_short_term: Ints
     shared_long_term: Ints
-    individual_short_term: Ints
+    individual_short_term: Ints  # of the simulators, the drivers and the pairs
     offsets: Ints
+    own_variation: Ints  # one row, or none
+    errors: Ints  # the same
 
     @classmethod
-    def of(cls, places: Ints, species: int) -> "Slots":
+    def of(cls, places: Ints, species: int, parameters: Parameters) -> "Slots":
         table = places.reshape(-1, species)
-        return cls(table[0], table[1], table[2], table[3::2], table[4::2])
+        own = 3 + 2 * sum(len(group.persistence) for group in parameters.groups)
+        errors = own + bool(parameters.own_variation)
+        return cls(
+            table[0], table[1], table[2], table[3:own:2], table[4:own:2], table[own:errors], table[errors:]
+        )
+
+
+# The states that add up to each species in a source, with their weights.
+_Weights = list[dict[int, float]]
 
 
 class _Row(NamedTuple):
@@ -61,15 +74,18 @@ def state_space(
     tape: Tape, evidence: Evidence, parameters: Parameters
 ) -> tuple[Dynamics, Measurements, Slots]:
     species = len(evidence.species)
-    size = species * (3 + 2 * len(evidence.simulators))
-    unordered = Slots.of(np.arange(size), species)
-    yearly = [_merged(_blocks(tape, evidence, parameters, unordered, year)) for year in evidence.years]
+    members = sum(len(group.persistence) for group in parameters.groups)
+    extras = bool(parameters.own_variation) + (parameters.observation_sd is not None)
+    size = species * (3 + 2 * members + extras)
+    unordered = Slots.of(np.arange(size), species, parameters)
+    seen = list(zip(_with_errors(evidence), _seen(evidence, unordered), strict=True))
+    yearly = [_merged(_blocks(tape, evidence, parameters, unordered, seen, year)) for year in evidence.years]
 
     last_use = np.full(size, -1)
     for time, blocks in enumerate(yearly):
         last_use[[state for block in blocks for row in block.rows for state in row.weights]] = time
     places = np.argsort(np.argsort(-last_use, kind="stable"))
-    slots = Slots.of(places, species)
+    slots = Slots.of(places, species, parameters)
 
     blocks = [block for blocks in yearly for block in blocks]
     rows = [row for block in blocks for row in block.rows]
@@ -92,19 +108,31 @@ def state_space(
 def _dynamics(tape: Tape, parameters: Parameters, slots: Slots, years: Ints, size: int) -> Dynamics:
     species, walk = len(slots.truth), np.ones(len(slots.truth))
     places = [slots.truth, slots.shared_short_term, *slots.individual_short_term]
-    covariances = [parameters.truth_steps, parameters.shared_covariance, *parameters.individual_covariance]
-    persistences = [walk, parameters.shared_persistence, *parameters.individual_persistence]
+    places += [*slots.own_variation, *slots.errors]
+    covariances = [parameters.truth_steps, parameters.shared_covariance]
+    persistences, long_term = [walk, parameters.shared_persistence], []
+    for group in parameters.groups:
+        covariances += list(group.covariance)
+        persistences += list(group.persistence)
+        long_term += [group.long_term_covariance] * len(group.persistence)
+    if parameters.own_variation:
+        covariances.append(parameters.own_variation.covariance)
+        persistences.append(parameters.own_variation.persistence)
+    if parameters.observation_sd is not None:
+        covariances.append(np.diag(parameters.observation_sd * parameters.observation_sd))
+        persistences.append(0 * walk)
 
     initial = np.zeros((size, size), dtype=object)
     initial[slots.truth, slots.truth] = parameters.start_sd**2
     for place, covariance, persistence in zip(places[1:], covariances[1:], persistences[1:], strict=True):
         initial[np.ix_(place, place)] = covariance / (1.0 - np.outer(persistence, persistence))
-    signs = np.array([1.0, *[-1.0] * len(slots.offsets)])
-    lasting = np.concatenate([slots.shared_long_term, *slots.offsets])
+    simulators = slots.offsets[: len(parameters.individual_persistence)]
+    signs = np.array([1.0, *[-1.0] * len(simulators)])
+    lasting = np.concatenate([slots.shared_long_term, *simulators])
     shared = parameters.shared_long_term_sd**2 * np.identity(species)
     initial[np.ix_(lasting, lasting)] = np.kron(np.outer(signs, signs), shared)
-    for place in slots.offsets:
-        initial[np.ix_(place, place)] += parameters.long_term_covariance
+    for place, covariance in zip(slots.offsets, long_term, strict=True):
+        initial[np.ix_(place, place)] += covariance
 
     pace = np.ones((len(years), len(places)), dtype=object)
     if freezing := parameters.freezing:
@@ -122,26 +150,55 @@ def _dynamics(tape: Tape, parameters: Parameters, slots: Slots, years: Ints, siz
     return Dynamics(*(array.astype(np.uint32) for array in (np.array(places), *nodes)))
 
 
-def _blocks(tape: Tape, evidence: Evidence, parameters: Parameters, at: Slots, year: int) -> Iterator[_Block]:
+def _with_errors(evidence: Evidence) -> Iterator[Source]:
+    spreads = evidence.sizes()[1]
+    for source in evidence.sources:
+        least = [_ROUNDING * spreads[list(members)].max() ** 2 for members in source.members]
+        yield source if source.has_errors else replace(source, covariance=np.diag(least))
+
+
+def _seen(evidence: Evidence, at: Slots) -> Iterator[_Weights]:
+    species = range(len(evidence.species))
+    yield [{part[j]: 1.0 for part in (at.truth, *at.own_variation, *at.errors)} for j in species]
+    for own in map(evidence.discrepancies_of, evidence.simulators):
+        parts = [*at.offsets[own], *at.individual_short_term[own]]
+        yield [
+            {at.truth[j]: 1.0, at.shared_short_term[j]: -1.0} | {p[j]: 1.0 for p in parts} for j in species
+        ]
+
+
+def _blocks(
+    tape: Tape,
+    evidence: Evidence,
+    parameters: Parameters,
+    at: Slots,
+    seen: list[tuple[Source, _Weights]],
+    year: int,
+) -> Iterator[_Block]:
     """Sums come last, so that the prediction of their contrasts has the rest of the year's data."""
     species = range(len(evidence.species))
-    relative = [{at.truth[j]: 1.0, at.shared_short_term[j]: -1.0} for j in species]
     if year == parameters.reference_year:
+        relative = [{at.truth[j]: 1.0, at.shared_short_term[j]: -1.0} for j in species]
         yield _Block([_Row({at.truth[j]: 1.0}, 0.0, 0) for j in species], EXACT * np.identity(len(species)))
         yield _Block([_Row(weights, 0.0, 0) for weights in relative], np.identity(len(species)))
-    seen = [[{at.truth[j]: 1.0} for j in species]] + [
-        [relative[j] | {offset[j]: 1.0, short_term[j]: 1.0} for j in species]
-        for offset, short_term in zip(at.offsets, at.individual_short_term, strict=True)
-    ]
-    sources = zip(evidence.sources, seen, strict=True)
-    for source, weights in sorted(sources, key=lambda pair: max(map(len, pair[0].members))):
-        if np.isfinite(source.values[source.years == year]).any():
+    for source, weights in sorted(seen, key=lambda pair: max(map(len, pair[0].members))):
+        if not np.isfinite(source.values[source.years == year]).any():
+            continue
+        if evidence.linear:
+            yield _linear_block(source, year, weights)
+        else:
             yield _source_block(tape, source, year, weights, math.log(evidence.log_base))
 
 
-def _source_block(
-    tape: Tape, source: Source, year: int, weights: list[dict[int, float]], log_base: float
-) -> _Block:
+def _linear_block(source: Source, year: int, weights: _Weights) -> _Block:
+    (values,) = source.values[source.years == year]
+    outputs = np.flatnonzero(np.isfinite(values))
+    sums = [dict(item for j in source.members[output] for item in weights[j].items()) for output in outputs]
+    rows = [_Row(states, value, 0) for states, value in zip(sums, values[outputs], strict=True)]
+    return _Block(rows, source.covariance[np.ix_(outputs, outputs)])
+
+
+def _source_block(tape: Tape, source: Source, year: int, weights: _Weights, log_base: float) -> _Block:
     (values,) = source.values[source.years == year]
     outputs = sorted(np.flatnonzero(np.isfinite(values)), key=lambda output: len(source.members[output]))
     rows: list[_Row] = []

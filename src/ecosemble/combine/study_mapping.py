@@ -37,7 +37,7 @@ def as_settings(study: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:
             return settings
         if isinstance(value, np.ndarray | np.generic | pd.Index):
             value = value.tolist()
-        if isinstance(value, list | tuple):
+        if isinstance(value, list | tuple | range):
             return [plain(item, (*keys, str(number))) for number, item in enumerate(value)]
         return value
 
@@ -46,6 +46,8 @@ def as_settings(study: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:
 
 def _holds_a_table(keys: tuple[str, ...]) -> bool:
     match keys:
-        case ("observations", key, *_) | ("simulators", _, key, *_):
+        case (
+            ("simulators", _, "drivers", _, key, *_) | ("observations", key, *_) | ("simulators", _, key, *_)
+        ):
             return key in _TABLE_KEYS
     return False

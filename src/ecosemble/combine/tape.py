@@ -43,12 +43,12 @@ class Tape:
         self.start: list[float] = []
         self.reported: dict[str, tuple[Ints, tuple[str, ...]]] = {}
 
-    def free(self, start: float, shape: int | tuple[int, ...]) -> Terms:
+    def free(self, start: float | Floats, shape: int | tuple[int, ...]) -> Terms:
         """Unconstrained parameters. Chains begin near `start`."""
         terms = np.empty(shape, dtype=object)
         for index in np.ndindex(terms.shape):
             self._inputs.append(self._new_node())
-            self.start.append(start)
+            self.start.append(float(np.broadcast_to(start, terms.shape)[index]))
             terms[index] = Term(self, self._inputs[-1])
         return terms[()]
 

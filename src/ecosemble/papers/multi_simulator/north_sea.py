@@ -9,7 +9,8 @@ import rdata
 from ecosemble.combine.evidence import Evidence
 from ecosemble.combine.matching import NamedSource, match_sources
 from ecosemble.combine.priors import GeneralPriors
-from ecosemble.combine.source_tables import read_covariance, read_series
+from ecosemble.combine.series import read_series
+from ecosemble.combine.source_tables import read_covariance
 from ecosemble.errors import InputError
 from ecosemble.io.table import Table, read_table
 from ecosemble.papers.multi_simulator.north_sea_files import CURE, OBJECTS, SOURCES
@@ -22,7 +23,7 @@ def read_north_sea(files: list[Path]) -> Evidence:
     tables = _r_tables(files[0]) if len(files) == 1 else {file.stem: read_table(file) for file in files}
     sources = []
     for key, name in SOURCES.items():
-        series = read_series(tables[f"SSB_{key}"], take_logs=False)
+        (series,) = read_series(tables[f"SSB_{key}"], "log").values()
         sources.append(NamedSource(name, series, read_covariance(tables[f"Sigma_{key}"], series)))
     return match_sources(sources[0], sources[1:])
 

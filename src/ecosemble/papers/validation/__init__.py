@@ -1,0 +1,1 @@
+"""Our forecasts, scored on real data that they never saw."""
