@@ -37,6 +37,8 @@ def held_out_figure(fit: Fit, forecasts: pd.DataFrame, note: str) -> Figure:
     names = list(first["species"].unique())
     label = "Value, in the tables' unit" if evidence.linear else "Natural logarithm"
     figure, panels = year_panels(names, label, [origin - 0.5])
+    # A label for the whole figure would be centred on its long footer too.
+    figure.supylabel("")
     legend: dict[str, Artist] = {}
     for axes, name in zip(panels, names, strict=True):
         seen, methods = (
@@ -55,6 +57,7 @@ def held_out_figure(fit: Fit, forecasts: pd.DataFrame, note: str) -> Figure:
         for method, look in _METHODS.items():
             if (rows := methods.get(method)) is not None:
                 axes.plot(*_stretch(rows, "median"), **look)
+        axes.set_ylabel(label)
         handles, labels = axes.get_legend_handles_labels()
         legend |= dict(zip(labels, handles, strict=True))
     origins = forecasts["origin"].nunique()
@@ -92,6 +95,8 @@ def prior_check_figure(check: pd.DataFrame, label: str, note: str) -> Figure:
         data = rows["data"].where(rows["data"] > 0, rows["q005"] / 10)
         axes.plot(data, places, label="The data", **_MARKED | {"markersize": 5})
         axes.set(title=name.capitalize(), xscale="log", ylim=(len(species) - 0.5, -0.5))
+        if axes is not panels[0]:
+            axes.sharex(panels[0])
         axes.xaxis.set_major_locator(LogLocator(numticks=6))
         axes.xaxis.set_minor_locator(NullLocator())
         axes.set_yticks(range(len(species)), map(style.literal, species))

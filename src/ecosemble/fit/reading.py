@@ -41,7 +41,7 @@ def read_biomass(
     guilds = np.array([web.guilds.index(name) for name in sheet.names])[sheet.species]
     rows: dict[tuple[float, int], np.ndarray] = {}
     repeats: Counter[tuple[float, int]] = Counter()
-    for entry in np.flatnonzero(np.isfinite(sheet.values)):
+    for entry in np.flatnonzero(np.isfinite(sheet.values)).tolist():
         time, guild = float(times[entry]), int(guilds[entry])
         rows.setdefault((time, repeats[time, guild]), np.full(web.size, np.nan))[guild] = sheet.values[entry]
         repeats[time, guild] += 1
