@@ -70,6 +70,14 @@ def test_errors_are_estimated_only_where_none_are_given():
     assert shapes["individual_persistence"][0].shape == shapes["driver_persistence"][0].shape == (2, 2)
 
 
+def test_a_stray_name_and_a_column_that_no_simulator_gives_are_pointed_out(caplog):
+    table = long_table()
+    table.loc[0, "model"] = "baots"
+    read({"all": {"table": table} | LONG}, {"table": SEEN.assign(depth=40)})
+    assert "'baots' under 'warm' has only the year 2001" in caplog.text
+    assert "no simulator gives depth" in caplog.text
+
+
 def test_columns_of_models_need_no_species_if_only_one_is_observed():
     models = pd.DataFrame({"year": [2001, 2002], "a": [1, 2], "b": [3, 4], "rain": [5, 6]})
     evidence = read({"all": {"table": models, "simulator_columns": ["a", "b"]}}, {"columns": "Cod"}).evidence
@@ -169,7 +177,11 @@ def test_the_check_warns_of_a_prior_that_is_too_tight_for_one_species():
         (LONG | {"driver": "model"}, {}, "name the same column"),
         (LONG | {"drivers": {"a": {}}}, {}, "both driver, a table's column, and drivers"),
         (LONG | {"simulator_columns": "value"}, {}, "both simulator and simulator_columns"),
-        (LONG | {"rename": {"Sole": "Dab"}}, {}, "row 4, column 'value': 'Dab' is not a species of the obs"),
+        (
+            LONG | {"rename": {"Sole": "Dab"}},
+            {},
+            "row 4, column 'species': 'Dab' is not a species of the obs",
+        ),
         (
             LONG | {"table": long_table().replace("warm", "")},
             {},

@@ -29,6 +29,8 @@ def entries(sheet):
     ("text", "layout"),
     [
         ("Year,Lynx (pelts),hare,Observer,rain\n1900,4,30,Ann,2\n1901,,47,Bo,3\n", {}),
+        ("Year,Lynx （pelts）,Hare,hour\n1900,4,30,9\n1901,,47,8\n", {}),
+        ("plot,sampling year,Lynx,Hare\n1,1900,4,30\n1,1901,,47\n", {}),
         (",Lynx,Hare\n1900,4,30\n1901,NA,47\n", {}),
         ("year,species,n,x\n1900,Lynx,4,1\n1900,Hare,30,1\n1901,Hare (Lepus americanus),47,1\n", {}),
         ("yr,animal,pelts\n1900,Lynx,4\n1900,Hare,30\n1901,Hare,47\n", {"time": "yr"}),

@@ -12,6 +12,7 @@ from ecosemble.combine.series import Series
 from ecosemble.combine.source_tables import find
 from ecosemble.errors import InputError, suggestion
 from ecosemble.numerics.kernels import Floats
+from ecosemble.progress import log
 
 # The filter keeps a covariance of the state for every year, in every running chain.
 _MOST_STORED_NUMBERS = 50_000_000
@@ -56,6 +57,13 @@ def match_sources(
     _check_size(named, evidence)
     _check_distinct(simulators, evidence.simulators)
     _check_overlap(named, evidence.before(before).sources)
+    simulated = {j for run in evidence.simulators for members in run.members for j in members}
+    seen = {j for members in evidence.observations.members for j in members}
+    if alone := [species[j] for j in sorted(seen - simulated)]:
+        log.warning(
+            f"{observations.series.table.path}: no simulator gives {', '.join(alone)}, which only the "
+            "observations then inform. If a column is no species, choose the others with columns."
+        )
     return evidence
 
 

@@ -189,5 +189,6 @@ def _modelled(sheet: Sheet, yearly: pd.DataFrame, scale: str) -> Floats:
 
 def _places(sheet: Sheet) -> list[tuple[int | None, int]]:
     firsts = np.unique(sheet.species, return_index=True)[1]
-    long = len(set(sheet.columns[firsts])) < len(firsts)
-    return [(int(sheet.rows[entry]) if long else None, int(sheet.columns[entry])) for entry in firsts]
+    if sheet.names_column is None:
+        return [(None, int(column)) for column in sheet.columns[firsts]]
+    return [(int(row), sheet.names_column) for row in sheet.rows[firsts]]

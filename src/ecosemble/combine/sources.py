@@ -58,10 +58,13 @@ class SourceReader:
         sums = _sums(entry, whole)
         errors = self._errors(entry, whole, place)
         for (simulator, own_driver), own in runs.items():
-            if not any(np.isfinite(series.values).any() for series in own):
-                run = f"'{simulator}'" + (f" under '{own_driver}'" if own_driver else "")
-                log.warning(f"{whole.table.path}: {run} has no number, so it is left out.")
+            years = {year for series in own for year in series.years[np.isfinite(series.values).any(axis=1)]}
+            run = f"{whole.table.path}: '{simulator}'" + (f" under '{own_driver}'" if own_driver else "")
+            if not years:
+                log.warning(f"{run} has no number, so it is left out.")
                 continue
+            if len(years) == 1 and len(runs) > 1:
+                log.warning(f"{run} has only the year {min(years)}. Check that its name is not mistyped.")
             if "runs" in entry:
                 series, covariance = pool_runs([series.filled() for series in own], before)
             else:

@@ -11,7 +11,7 @@ from ecosemble.errors import suggestion
 from ecosemble.io.table import Table, name_key
 from ecosemble.io.yaml_files import Settings
 
-_BRACKET = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
+_BRACKET = re.compile(r"(.*?)\s*[(\[（](.*)[)\]）]")
 
 
 @dataclass(frozen=True)

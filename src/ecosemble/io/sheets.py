@@ -35,6 +35,7 @@ class Sheet(NamedTuple):
     columns: NDArray[np.int64]
     origin: datetime | None  # if the times were dates, they are days since this
     unused: list[int]  # the columns that nothing was read from
+    names_column: int | None = None  # of a long sheet
 
     def error(self, problem: str, entry: int) -> InputError:
         return self.table.error(problem, int(self.rows[entry]), int(self.columns[entry]))
@@ -104,5 +105,15 @@ def read_sheet(
     which = np.array([numbers[name] for name in of_entries], np.int64)
     unused = [j for j in free if j not in used]
     return Sheet(
-        table, list(units), list(units.values()), which, times[rows], values, rows, columns, origin, unused
+        table,
+        list(units),
+        list(units.values()),
+        which,
+        times[rows],
+        values,
+        rows,
+        columns,
+        origin,
+        unused,
+        names_column,
     )
