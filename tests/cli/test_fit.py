@@ -52,7 +52,8 @@ def test_steady_data_take_the_shortcut(steady, tmp_path):
 
 def test_a_model_that_cannot_reach_the_data_says_so(steady, capsys):
     assert main([*steady, "--half-saturation", "0.9", "1", *QUICK]) == 0
-    assert "THE MODEL MISSES THE DATA of algae" in capsys.readouterr().err
+    said = capsys.readouterr().err
+    assert "THE MODEL MISSES THE DATA of algae" in said and "known.series" in said
 
 
 @pytest.mark.parametrize(

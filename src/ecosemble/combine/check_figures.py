@@ -85,18 +85,18 @@ def prior_check_figure(check: pd.DataFrame, label: str, note: str) -> Figure:
     """A panel for each feature, with a row for each species."""
     names = [name for name in FEATURES if name in set(check["feature"])]
     species = list(check["species"].unique())
+    # A logarithmic axis has no 0, which a constant series gives.
+    check = check.assign(data=check["data"].clip(lower=check["q005"] / 1000))
+    sizes = check[["data", "q005", "q995"]].to_numpy(float)
     figure, panels = style.panel_grid(max(len(names), 1), 3, (2.8, 0.7 + 0.25 * len(species)))
     for axes, name in zip(panels, names, strict=False):
         rows = check[check["feature"] == name]
         places = [species.index(one) for one in rows["species"]]
         axes.hlines(places, rows["q005"], rows["q995"], color=OUTER, lw=8, label="Priors' 99% interval")
         axes.hlines(places, rows["q25"], rows["q75"], color=INNER, lw=8, label="Priors' quartiles")
-        # A logarithmic axis has no 0, which a constant series gives.
-        data = rows["data"].where(rows["data"] > 0, rows["q005"] / 10)
-        axes.plot(data, places, label="The data", **_MARKED | {"markersize": 5})
+        axes.plot(rows["data"], places, label="The data", **_MARKED | {"markersize": 5})
         axes.set(title=name.capitalize(), xscale="log", ylim=(len(species) - 0.5, -0.5))
-        if axes is not panels[0]:
-            axes.sharex(panels[0])
+        axes.set_xlim(sizes.min() / 2, sizes.max() * 2)
         axes.xaxis.set_major_locator(LogLocator(numticks=6))
         axes.xaxis.set_minor_locator(NullLocator())
         axes.set_yticks(range(len(species)), map(style.literal, species))

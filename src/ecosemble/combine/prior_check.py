@@ -54,6 +54,8 @@ def prior_warnings(check: pd.DataFrame) -> list[str]:
 
 
 def prior_summary(check: pd.DataFrame) -> str:
+    if check.empty:
+        return "The priors were not checked, because the tables give too little of any species alone."
     below, above = (check["share_below"] < TAIL).sum(), (check["share_below"] > 1 - TAIL).sum()
     return (
         f"Of {len(check)} features of the data, {above} lie above and {below} below the central "
