@@ -11,11 +11,13 @@ standard:
   shown: TN3_cv0.3
   training: {offspring: 100, calls: 1, generations: 3000}
   # VI and OLS are fitted to this many draws of each data set's noise.
-  noise_draws: 3
+  noise_draws: 5
+  # OLS is cheap, so on the small webs it is fitted to this many more.
+  further_ols_draws: 7
   # For webs of more than 15 guilds.
   large:
     calls: {vi: 1, ols: 1}
-    noise_draws: 5
+    noise_draws: 8
     # It takes minutes, so only the paper scale samples it.
     posterior: null
   variational_draws: 1000
@@ -41,6 +43,7 @@ smoke:
     - {name: TN3, guilds: 6, capacity: 1, hill: [1.3, 2], noise: [0.3]}
   training: {offspring: 30, calls: 2, generations: 30}
   noise_draws: 2
+  further_ols_draws: 1
   variational_draws: 50
   comparison:
     training:
@@ -54,7 +57,9 @@ smoke:
 
 paper:
   training: {calls: 50}
+  noise_draws: 3
   large:
+    noise_draws: 5
     calls: {vi: 25, ols: 50}
     posterior: {size: 500, chains: 8, max_steps: 2048}
   variational_draws: 30000

@@ -1,8 +1,10 @@
 standard:
   # `count` networks of each size. Each entry has jobs of its own, so a new entry recomputes no other.
   networks:
-    - {sizes: 3-8, connectance: 0.5, count: 6}
-    - {sizes: 9-10, connectance: 0.5, count: 2}
+    - {sizes: 3-7, connectance: 0.5, count: 6}
+    # The claim on the crossover's size rests on these.
+    - {sizes: 8-9, connectance: 0.5, count: 10}
+    - {sizes: 10, connectance: 0.5, count: 2}
     - {sizes: 12, connectance: 0.5, count: 1}
     - {sizes: 15, connectance: 0.5, count: 2}
     - {sizes: 3-10, connectance: 0.25, count: 2}

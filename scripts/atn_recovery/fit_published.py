@@ -12,8 +12,8 @@ with resumable_job(snakemake):
         for method, budgets in params.budgets.items()
         for budget in budgets
     }
-    for draw in range(1, params.noise_draws):
-        plan |= {f"{method}.{draw}": (method, budgets[0], draw) for method, budgets in params.budgets.items()}
+    for method, count in params.noise_draws.items():
+        plan |= {f"{method}.{draw}": (method, params.budgets[method][0], draw) for draw in range(1, count)}
 
     def fit(name: str) -> Fit:
         (method, budget, draw), seed = plan[name], derived_seed(params.seed, "atn", data.name, name)

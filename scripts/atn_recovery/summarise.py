@@ -5,6 +5,7 @@ from ecosemble.numerics.streams import generator
 from ecosemble.papers.atn_recovery import tables
 from ecosemble.papers.atn_recovery.claims import atn_claims
 from ecosemble.papers.atn_recovery.identifiability import identify
+from ecosemble.papers.atn_recovery.optima import local_optima
 from ecosemble.papers.atn_recovery.study_files import read_data_set, read_fits
 from ecosemble.papers.claims import write_claims
 from ecosemble.pipeline.job import job
@@ -32,5 +33,6 @@ with job(snakemake.log[0]):
     }
     for name, table in results.items():
         write_table(table, snakemake.output[name])
-    claims = atn_claims(scored, results["table_1"], load_table(snakemake.input.coverage))
+    optima = local_optima(data_sets, params.seed)
+    claims = atn_claims(scored, results["table_1"], load_table(snakemake.input.coverage), optima)
     write_claims("atn_recovery", claims, snakemake.output.claims)

@@ -1,8 +1,8 @@
 type: object
 additionalProperties: false
 required:
-  [connectance, webs, shown, training, noise_draws, large, variational_draws, comparison, posterior, disturbed,
-   coverage]
+  [connectance, webs, shown, training, noise_draws, further_ols_draws, large, variational_draws, comparison,
+   posterior, disturbed, coverage]
 properties:
   connectance: {type: number, minimum: 0.05, maximum: 0.45}
   webs:
@@ -32,6 +32,7 @@ properties:
   shown: {type: string}
   training: {$ref: "#/$defs/training"}
   noise_draws: {$ref: "#/$defs/count"}
+  further_ols_draws: {type: integer, minimum: 0}
   large:
     type: object
     additionalProperties: false

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecosemble.dynamics.models.allometric import Allometric, fed_rates, fed_slopes, feed, load
+from ecosemble.dynamics.models.allometric import Allometric, fed_rates, fed_slopes, feed
 from ecosemble.fit.outcomes import EXTINCT, FAILED, SOLVED, UNSTEADY
 from ecosemble.numerics.kernels import Floats, Ints, lean_kernel
 from ecosemble.numerics.linear import copy_matrix, copy_vector, lu_factor, lu_solve
@@ -19,9 +19,9 @@ from ecosemble.numerics.spectrum import SpectrumWork, is_stable
 SLOWEST_RETURN = 0.002
 
 # Newton's method leaves about the square of its last step as its error.
-_LAST_STEP = 3e-4
-_LONGEST_STEP = 1.5
-_PLAIN_ITERATIONS, _CAREFUL_ITERATIONS = 8, 80
+LAST_STEP = 3e-4
+LONGEST_STEP = 1.5
+PLAIN_ITERATIONS, CAREFUL_ITERATIONS = 8, 80
 
 
 class SteadyWork(NamedTuple):
@@ -43,7 +43,7 @@ def steady_work(size: int) -> SteadyWork:
 def _find_root(model: Allometric, work: SteadyWork, threshold: float, careful: bool) -> int:
     """Careful steps are implicit Euler steps in log biomass, which lengthen into Newton's as g shrinks."""
     biomass, matrix, step = work.biomass, work.slopes, work.step
-    for _ in range(_CAREFUL_ITERATIONS if careful else _PLAIN_ITERATIONS):
+    for _ in range(CAREFUL_ITERATIONS if careful else PLAIN_ITERATIONS):
         feed(model, biomass)
         fed_rates(model, biomass, step)
         fed_slopes(model, biomass, matrix)
@@ -59,16 +59,25 @@ def _find_root(model: Allometric, work: SteadyWork, threshold: float, careful: b
         length = 0.0
         for i in range(step.size):
             length = max(length, abs(step[i]))
-        if length > _LONGEST_STEP and not careful:
+        if length > LONGEST_STEP and not careful:
             return FAILED
-        scale = min(1.0, _LONGEST_STEP / length)
+        scale = min(1.0, LONGEST_STEP / length)
         for i in range(step.size):
             biomass[i] *= math.exp(-scale * step[i])
             if not biomass[i] >= threshold:
                 return EXTINCT if biomass[i] < threshold else FAILED
-        if length < _LAST_STEP:
+        if length < LAST_STEP:
             return SOLVED
     return FAILED
+
+
+@lean_kernel
+def returns_in_time(spectrum: SpectrumWork) -> bool:
+    """Whether a state is stable enough, from its slopes in `spectrum.matrix`."""
+    size = len(spectrum.matrix)
+    for i in range(size):
+        spectrum.matrix[i, i] += SLOWEST_RETURN
+    return is_stable(spectrum, size)
 
 
 @lean_kernel
@@ -82,27 +91,7 @@ def steady_state(model: Allometric, work: SteadyWork, guess: Floats, threshold: 
             feed(model, work.biomass)
             fed_slopes(model, work.biomass, work.slopes)
             copy_matrix(work.slopes, work.spectrum.matrix)
-            for i in range(guess.size):
-                work.spectrum.matrix[i, i] += SLOWEST_RETURN
-            if is_stable(work.spectrum, guess.size):
+            if returns_in_time(work.spectrum):
                 return SOLVED
             outcome = UNSTEADY
     return outcome
-
-
-@lean_kernel
-def solve_each(
-    model: Allometric,
-    work: SteadyWork,
-    parameters: Floats,
-    guess: Floats,
-    threshold: float,
-    out: Floats,
-    outcomes: Ints,
-) -> None:
-    """The steady state of each row of parameters, or NaN."""
-    for row in range(len(parameters)):
-        load(model, parameters[row])
-        outcomes[row] = steady_state(model, work, guess, threshold)
-        for i in range(guess.size):
-            out[row, i] = work.biomass[i] if outcomes[row] == SOLVED else np.nan

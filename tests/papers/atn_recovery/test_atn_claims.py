@@ -21,6 +21,7 @@ WEBS = pd.DataFrame(
     }
 )
 COVERAGE = pd.DataFrame([{"method": "vi", "coverage": 0.4, "error": 0.05}])
+OPTIMA = pd.DataFrame({"data_set": ["a", "a", "b", "b"], "log_density": [-5, -5.01, -9, -12]})
 
 
 def scores(scatter=0.01, draws=4):
@@ -41,8 +42,8 @@ def scores(scatter=0.01, draws=4):
     return table
 
 
-def verdicts(scored, webs=WEBS, coverage=COVERAGE):
-    claims = atn_claims(scored, webs, coverage)
+def verdicts(scored, webs=WEBS, coverage=COVERAGE, optima=OPTIMA):
+    claims = atn_claims(scored, webs, coverage, optima)
     assert all(bool(claim.reason) == (claim.verdict != "reproduced") for claim in claims)
     return {claim.id.removeprefix("atn_"): claim.verdict for claim in claims}
 
@@ -69,12 +70,12 @@ FAILING = {
     "large_wider": ("web == 'TN4'", "b0_spread", 0.4),
     "large_vi_optimum": ("web == 'TN4'", "excess_loss", -1),
 }
-OF_THE_WEBS = ["no_bistability", "parameter_counts", "vi_too_narrow"]
+OF_THE_WEBS = ["no_bistability", "parameter_counts", "vi_too_narrow", "local_optima"]
 
 
 def test_scores_like_the_paper_s_reproduce_all_that_has_a_rule():
     ruled = dict.fromkeys([*FAILING, *OF_THE_WEBS], "reproduced")
-    assert verdicts(scores()) == ruled | {"time": "not checkable", "local_optima": "not checkable"}
+    assert verdicts(scores()) == ruled | {"time": "not checkable"}
 
 
 @pytest.mark.parametrize("id", FAILING)
@@ -86,9 +87,25 @@ def test_each_rule_can_fail(id):
 
 def test_the_rules_on_webs_and_coverage_can_fail():
     found = verdicts(
-        scores(), WEBS.assign(bistable=1, parameters_ols=30), COVERAGE.assign(coverage=1, error=0.01)
+        scores(),
+        WEBS.assign(bistable=1, parameters_ols=30),
+        COVERAGE.assign(coverage=1, error=0.01),
+        OPTIMA[:3],
     )
     assert {found[id] for id in OF_THE_WEBS} == {"differs"}
+
+
+def test_without_two_descents_of_one_posterior_the_optima_are_not_counted():
+    for optima in (OPTIMA[:0], OPTIMA[1:3]):
+        assert verdicts(scores(), optima=optima)["local_optima"] == "not checkable"
+
+
+def test_further_draws_of_ols_count_for_it_alone():
+    scored = scores(draws=12)
+    further = (scored.draw >= 4) & ~scored.known_exponents
+    scored.loc[further, "b0_absolute"] *= 3
+    found = verdicts(scored[~further | (scored.method == "ols")])
+    assert (found["ols_improves"], found["vi_like_ols"]) == ("differs", "reproduced")
 
 
 def test_single_or_scattered_fits_settle_no_comparison():

@@ -11,9 +11,9 @@ def test_the_smoke_run_fits_scores_and_draws(smoke):
     errors = pd.read_csv(folder / "table_2.csv", index_col="method")
     assert errors.index.tolist() == ["initial", "vi", "ols", "smc"]
     assert errors.training_relative["smc"] < min(0.15, errors.training_relative["initial"])
-    assert errors.noise_draws.tolist() == [1, 2, 2, 1]
+    assert errors.noise_draws.tolist() == [1, 2, 3, 1]
     draws = pd.read_csv(folder / "noise_draws.csv").groupby("method").b0_absolute
-    assert draws.nunique().tolist() == [2, 2]
+    assert draws.nunique().to_dict() == {"ols": 3, "vi": 2}
     assert draws.mean()["vi"] == pytest.approx(errors.b0_absolute["vi"], rel=1e-3)
     assert (errors.shortcut_gap.drop("initial") <= 0.01).all()
     assert pd.read_csv(folder / "offspring.csv").offspring.tolist() == [15, 30, 15, 30]

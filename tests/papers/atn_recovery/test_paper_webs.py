@@ -6,7 +6,7 @@ from ecosemble.fit.bounds import Bounds
 from ecosemble.fit.outcomes import SOLVED
 from ecosemble.fit.simulation import Simulator
 from ecosemble.papers.atn_recovery.losses import BayesByBackprop
-from ecosemble.papers.atn_recovery.mode import beside_the_mode, nearest_mode
+from ecosemble.papers.atn_recovery.mode import beside_the_mode, descend
 from ecosemble.papers.atn_recovery.paper_webs import paper_ecosystem
 from ecosemble.papers.atn_recovery.synthetic import observe
 
@@ -33,7 +33,9 @@ def test_the_mode_is_a_minimum_and_shows_up_an_answer_that_has_drifted():
     loss = BayesByBackprop(ecosystem.web, observe(ecosystem, 0.3, rng)[0], Bounds(), fit_noise=False)
     low, high = (end[:-1] for end in Bounds().ends(ecosystem.web))
     truth = np.log((ecosystem.parameters[:-1] - low) / (high - ecosystem.parameters[:-1]))
-    means, rho = np.split(nearest_mode(loss, truth), 2)
+    end = descend(loss, truth)
+    means, rho = end.means, np.log(np.expm1(end.spreads))
+    assert end.promise < 0.01
     squares = (loss.residuals(np.vstack([means, rng.normal(means, 0.03, (50, len(means)))])) ** 2).sum(axis=1)
     assert np.nanargmin(squares) == 0
     found = beside_the_mode(loss, np.append(truth, rho), rng)

@@ -10,6 +10,7 @@ from ecosemble.fit.simulation import SAME_STATE
 from ecosemble.network.food_web import FoodWeb
 from ecosemble.papers.atn_recovery.evolution import train
 from ecosemble.papers.atn_recovery.losses import BayesByBackprop, LeastSquares
+from ecosemble.papers.atn_recovery.strategy import Strategy
 from ecosemble.papers.atn_recovery.synthetic import observe
 
 
@@ -68,6 +69,26 @@ def test_a_leader_that_integration_refutes_is_rejected_and_counted(ecosystem, da
     monkeypatch.setattr(loss.simulator, "gaps", lambda *_: [next(verdicts)])
     generation = loss.generation(np.array([shares, shares]), None)
     assert (generation.leader, generation.losses[0], loss.tally[REFUTED]) == (1, np.inf, 1)
+
+
+def test_the_strategy_is_as_quick_as_the_cma_package_on_an_ill_conditioned_bowl():
+    import cma
+
+    def bowl(points):
+        return (np.cumsum(points, axis=1) ** 2) @ np.logspace(0, 4, 12)
+
+    ours, rng = Strategy(np.ones(12), 0.5, 40, np.random.default_rng(0)), np.random.default_rng(1)
+    options = {"popsize": 40, "CMA_active": False, "verbose": -9, "seed": np.nan}
+    theirs = cma.CMAEvolutionStrategy(np.ones(12), 0.5, options | {"randn": lambda *n: rng.normal(size=n)})
+    needed = {}
+    for generation in range(300):
+        candidates, asked = ours.ask(), theirs.ask()
+        ours.tell(candidates, np.argsort(bowl(candidates)))
+        theirs.tell(asked, bowl(asked).tolist())
+        for name, points in {"ours": candidates, "theirs": asked}.items():
+            if bowl(points).min() < 1e-10:
+                needed.setdefault(name, generation)
+    assert needed["ours"] == pytest.approx(needed["theirs"], rel=0.2)
 
 
 def test_training_stops_where_nothing_persists():

@@ -22,9 +22,9 @@ MAX_CONSUMPTION = 8.0
 HERBIVORE_EFFICIENCY, CARNIVORE_EFFICIENCY = 0.45, 0.85
 
 # These tables have few arrays and named rows, because every field is copied at every call.
-CONSUMER, RESOURCE, _FIRST_OF_DIET, _END_OF_DIET = range(4)
-_GAIN, _LOSS, _LOG_HALF_SATURATION, RESPONSE, _MORTALITY = range(5)
-_GROWTH, _METABOLISM, _LOG_BIOMASS, _RECIPROCAL, _HUNGER, _SUM = range(6)
+CONSUMER, RESOURCE, FIRST_OF_DIET, END_OF_DIET = range(4)
+GAIN, LOSS, _LOG_HALF_SATURATION, RESPONSE, _MORTALITY = range(5)
+GROWTH, METABOLISM, _LOG_BIOMASS, _RECIPROCAL, _HUNGER, _SUM = range(6)
 
 
 class Allometric(NamedTuple):
@@ -48,12 +48,12 @@ def allometric_model(web: FoodWeb) -> Allometric:
     consumers, resources = web.links.T
     diets = [np.searchsorted(consumers, consumers, "left"), np.searchsorted(consumers, consumers, "right")]
     links, guilds = np.zeros((5, len(consumers))), np.zeros((6, web.size))
-    guilds[_GROWTH] = web.is_producer
+    guilds[GROWTH] = web.is_producer
     metabolism = METABOLIC_CONSTANT * MASS_RATIO ** (METABOLIC_EXPONENT * web.distance)
-    guilds[_METABOLISM] = np.where(web.is_producer, 0.0, metabolism)
-    links[_GAIN] = MAX_CONSUMPTION * metabolism[consumers]
+    guilds[METABOLISM] = np.where(web.is_producer, 0.0, metabolism)
+    links[GAIN] = MAX_CONSUMPTION * metabolism[consumers]
     efficiency = np.where(web.is_producer[resources], HERBIVORE_EFFICIENCY, CARNIVORE_EFFICIENCY)
-    links[_LOSS] = links[_GAIN] / efficiency
+    links[LOSS] = links[GAIN] / efficiency
     wiring = np.array([consumers, resources, *diets], np.uint64)
     return Allometric(np.ones(2 * len(consumers) + 1), wiring, links, guilds)
 
@@ -62,8 +62,8 @@ def flow_balance(web: FoodWeb) -> Floats:
     """Guilds × links: what a unit of F × the consumer's biomass adds to each guild's dB/dt."""
     links, balance = allometric_model(web).links, np.zeros((web.size, len(web.links)))
     for link, (consumer, resource) in enumerate(web.links):
-        balance[consumer, link] += links[_GAIN, link]
-        balance[resource, link] -= links[_LOSS, link]
+        balance[consumer, link] += links[GAIN, link]
+        balance[resource, link] -= links[LOSS, link]
     return balance
 
 
@@ -94,7 +94,7 @@ def feed(model: Allometric, biomass: Floats) -> None:
     for link in range(count):
         consumer, resource = wiring[CONSUMER, link], wiring[RESOURCE, link]
         links[RESPONSE, link] *= guilds[_HUNGER, consumer]
-        eaten = links[_LOSS, link] * links[RESPONSE, link] * biomass[consumer]
+        eaten = links[LOSS, link] * links[RESPONSE, link] * biomass[consumer]
         links[_MORTALITY, link] = eaten * guilds[_RECIPROCAL, resource]
 
 
@@ -102,7 +102,7 @@ def feed(model: Allometric, biomass: Floats) -> None:
 def _crowding(model: Allometric, biomass: Floats) -> float:
     total = 0.0
     for i in range(biomass.size):
-        total += model.guilds[_GROWTH, i] * biomass[i]
+        total += model.guilds[GROWTH, i] * biomass[i]
     return total / model.parameters[-1]
 
 
@@ -111,9 +111,9 @@ def fed_rates(model: Allometric, biomass: Floats, out: Floats) -> None:
     _, wiring, links, guilds = model
     room = 1.0 - _crowding(model, biomass)
     for i in range(biomass.size):
-        out[i] = guilds[_GROWTH, i] * room - guilds[_METABOLISM, i]
+        out[i] = guilds[GROWTH, i] * room - guilds[METABOLISM, i]
     for link in range(links.shape[1]):
-        out[wiring[CONSUMER, link]] += links[_GAIN, link] * links[RESPONSE, link]
+        out[wiring[CONSUMER, link]] += links[GAIN, link] * links[RESPONSE, link]
         out[wiring[RESOURCE, link]] -= links[_MORTALITY, link]
 
 
@@ -124,17 +124,17 @@ def fed_slopes(model: Allometric, biomass: Floats, out: Floats) -> None:
     count = links.shape[1]
     hill = parameters[count:]
     for i in range(biomass.size):
-        crowded = -guilds[_GROWTH, i] / parameters[-1]
+        crowded = -guilds[GROWTH, i] / parameters[-1]
         for j in range(biomass.size):
-            out[i, j] = crowded * guilds[_GROWTH, j] * biomass[j]
+            out[i, j] = crowded * guilds[GROWTH, j] * biomass[j]
     for link in range(count):
         consumer, resource = wiring[CONSUMER, link], wiring[RESOURCE, link]
         mortality = links[_MORTALITY, link]
-        gain = links[_GAIN, link] * links[RESPONSE, link]
+        gain = links[GAIN, link] * links[RESPONSE, link]
         out[consumer, resource] += gain * hill[link] * guilds[_HUNGER, consumer]
         out[resource, consumer] -= mortality
         out[resource, resource] -= mortality * (hill[link] - 1.0)
-        for other in span(wiring[_FIRST_OF_DIET, link], wiring[_END_OF_DIET, link]):
+        for other in span(wiring[FIRST_OF_DIET, link], wiring[END_OF_DIET, link]):
             out[resource, wiring[RESOURCE, other]] += mortality * hill[other] * links[RESPONSE, other]
 
 
@@ -145,7 +145,7 @@ def fed_parameter_slopes(model: Allometric, biomass: Floats, weights: Floats, to
     count = links.shape[1]
     producers_weight = 0.0
     for i in range(biomass.size):
-        producers_weight += guilds[_GROWTH, i] * weights[i]
+        producers_weight += guilds[GROWTH, i] * weights[i]
         guilds[_SUM, i] = 0.0
     total[-1] += producers_weight * _crowding(model, biomass) / parameters[-1]
     for link in range(count):
@@ -161,5 +161,5 @@ def fed_parameter_slopes(model: Allometric, biomass: Floats, weights: Floats, to
 @inline_kernel
 def _weighted_flow(model: Allometric, weights: Floats, link: int) -> float:
     _, wiring, links, _ = model
-    gain = weights[wiring[CONSUMER, link]] * links[_GAIN, link] * links[RESPONSE, link]
+    gain = weights[wiring[CONSUMER, link]] * links[GAIN, link] * links[RESPONSE, link]
     return gain - weights[wiring[RESOURCE, link]] * links[_MORTALITY, link]

@@ -14,6 +14,8 @@ from ecosemble.papers.claims import UNEXPLAINED, Claim, bounded, in_our_set_up, 
 
 # We read "similar" as within a quarter, and a marked fall as one of a tenth or more.
 _ALIKE, _UNIMPROVED = 1.25, 0.9
+# A hundred times what a descent may still have to gain where it ends.
+_DISTINCT = 1
 _PARAMETER_COUNTS = {"TN1": (92, 36), "TN2": (96, 38), "TN3": (88, 34), "TN4": (246, 123)}
 _DRIFT = in_our_set_up(
     "on the large web our CMA-ES stops short of the least loss, with means that have drifted along the "
@@ -22,23 +24,25 @@ _DRIFT = in_our_set_up(
 
 
 class _Scores(NamedTuple):
-    """Tables with the same index, of data set and noise draw."""
+    """Tables indexed by data set and noise draw. The first and last may have further draws than VI's."""
 
     initial: pd.DataFrame
     vi: pd.DataFrame
     ols: pd.DataFrame
 
-    def where(self, kept: pd.Series) -> "_Scores":
-        return _Scores(*(table[kept] for table in self))
+    def where(self, known_exponents: bool) -> "_Scores":
+        return _Scores(*(table[table.known_exponents == known_exponents] for table in self))
 
 
-def atn_claims(scored: pd.DataFrame, webs: pd.DataFrame, coverage: pd.DataFrame) -> list[Claim]:
-    """From the scores of every fit, Table 1, and the table of coverage."""
+def atn_claims(
+    scored: pd.DataFrame, webs: pd.DataFrame, coverage: pd.DataFrame, optima: pd.DataFrame
+) -> list[Claim]:
+    """From the scores of every fit, Table 1, the table of coverage, and the ends of descents."""
     vi, ols = (scored[scored.method == name].set_index(["data_set", "draw"]) for name in ("vi", "ols"))
-    initial = scored[scored.method == "initial"].set_index("data_set").loc[vi.index.get_level_values(0)]
-    every = _Scores(initial.set_axis(vi.index), vi, ols.loc[vi.index])
-    small, large = every.where(~vi.known_exponents), every.where(vi.known_exponents)
-    claims = [*_accuracy(every), _offspring(scored), _narrow(coverage), *_setting(webs, vi)]
+    initial = scored[scored.method == "initial"].set_index("data_set").loc[ols.index.get_level_values(0)]
+    every = _Scores(initial.set_axis(ols.index), vi, ols)
+    small, large = every.where(known_exponents=False), every.where(known_exponents=True)
+    claims = [*_accuracy(every), _offspring(scored), _narrow(coverage), _optima(optima), *_setting(webs, vi)]
     if len(small.vi):
         claims += _small_webs(small)
     if len(large.vi):
@@ -96,7 +100,7 @@ def _accuracy(scores: _Scores) -> Iterator[Claim]:
         "atn_vi_like_ols",
         "VI and OLS estimate B0 about equally well: VI's absolute error over that of OLS.",
         published="about 1",
-        values={"": ratio_of_means(vi.b0_absolute, ols.b0_absolute)},
+        values={"": ratio_of_means(vi.b0_absolute, ols.b0_absolute[vi.index])},
         low=1 / _ALIKE,
         high=_ALIKE,
     )
@@ -217,6 +221,22 @@ def _offspring(scored: pd.DataFrame) -> Claim:
     )
 
 
+def _optima(optima: pd.DataFrame) -> Claim:
+    heights = optima.groupby("data_set").log_density
+    gaps = (heights.max() - heights.min())[heights.count() > 1]
+    return judged(
+        "atn_local_optima",
+        "With ten guilds, the fit may have several local optima. We descend the paper's posterior from "
+        "draws of its prior, with the noise at its initial value.",
+        published="several",
+        reproduced=f"in {(gaps > _DISTINCT).sum()} of {len(gaps)} data sets",
+        error=None,
+        rule=f"in some data set, two descents end at optima whose log densities differ by over {_DISTINCT}",
+        holds=(gaps > _DISTINCT).any(),
+        unsure="" if len(gaps) else in_our_set_up("no data set has two descents that reached an optimum"),
+    )
+
+
 def _setting(webs: pd.DataFrame, vi: pd.DataFrame) -> Iterator[Claim]:
     yield judged(
         "atn_no_bistability",
@@ -238,12 +258,6 @@ def _setting(webs: pd.DataFrame, vi: pd.DataFrame) -> Iterator[Claim]:
         holds=counts == _PARAMETER_COUNTS,
         kind="input",
         if_not=in_our_set_up("this run does not have the paper's four webs"),
-    )
-    yield not_checkable(
-        "atn_local_optima",
-        "The fit may have several local optima.",
-        published="several",
-        reason=in_our_set_up("as in the paper, every fit by CMA-ES starts from one initial point"),
     )
     yield not_checkable(
         "atn_time",

@@ -5,8 +5,7 @@ generation, whose loss is then evaluated again. The fit is the answer with the l
 """
 
 from dataclasses import dataclass, field
-from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,10 +14,11 @@ from ecosemble.fit.outcomes import SOLVED, named_counts
 from ecosemble.io.resuming import resumable
 from ecosemble.numerics.kernels import Floats, Ints
 from ecosemble.papers.atn_recovery.losses import Loss
+from ecosemble.papers.atn_recovery.strategy import Strategy
 from ecosemble.progress import progress_bar
 
-# A call has converged when the leaders' median loss has not fallen from one block of generations to the next.
-BLOCK = 50
+# A call can end only at a generation whose leader full integration has confirmed.
+_CONFIRMED_EVERY, _JUDGED_EVERY = 5, 50
 _BARREN_GENERATIONS = 1000
 
 
@@ -50,7 +50,7 @@ class _Search:
     finished: list[_Call] = field(default_factory=list)
     recorded: list[float] = field(default_factory=list)
     # Of the call in progress:
-    strategy: Any = None
+    strategy: Strategy | None = None
     curve: list[float] = field(default_factory=list)
     barren: int = 0
 
@@ -61,7 +61,6 @@ def train(loss: Loss, offspring: int, calls: int, generations: int, rng: np.rand
         resumable("training", offspring, calls, start=lambda: _Search(loss, rng)) as checkpoint,
     ):
         search = checkpoint.state
-        _import_cma()
         while len(search.finished) < calls:
             _next_generation(search, offspring, generations)
             bar.update()
@@ -79,14 +78,22 @@ def train(loss: Loss, offspring: int, calls: int, generations: int, rng: np.rand
     )
 
 
+def _has_stalled(curve: list[float], loss: Loss) -> bool:
+    """Whether the leaders' median loss has not fallen from one block of generations to the next."""
+    if len(curve) < 2 * loss.block:
+        return False
+    earlier, later = np.median(np.reshape(curve[-2 * loss.block :], (2, -1)), axis=1)
+    return bool(earlier - later < loss.resolution)
+
+
 def _next_generation(search: _Search, offspring: int, generations: int) -> None:
     loss, rng, curve = search.loss, search.rng, search.curve
     if search.strategy is None:
         start = search.finished[-1].best if search.finished else loss.start
-        search.strategy = _strategy(start, loss.first_step, offspring, rng)
-    asked = search.strategy.ask()
-    candidates = np.array(asked)
-    losses, leader, gap = loss.generation(candidates, rng)
+        search.strategy = Strategy(start, loss.first_step, offspring, rng)
+    candidates, count = search.strategy.ask(), len(curve) + 1
+    last = count >= generations
+    losses, leader, gap = loss.generation(candidates, rng, confirm=last or count % _CONFIRMED_EVERY == 0)
     search.barren = search.barren + 1 if leader < 0 else 0
     if search.barren >= _BARREN_GENERATIONS:
         raise SamplingError(
@@ -95,42 +102,12 @@ def _next_generation(search: _Search, offspring: int, generations: int) -> None:
         )
     if leader < 0:
         return  # A generation with nothing to rank is drawn again.
-    # CMA-ES uses only the order, and the package wants finite numbers.
-    ranks = np.argsort(np.argsort(losses, kind="stable"))
-    search.strategy.tell(asked, ranks.astype(float).tolist(), check_points=False)
+    search.strategy.tell(candidates, np.argsort(losses, kind="stable"))
     curve.append(losses[leader])
-    converged = False
-    if len(curve) % BLOCK == 0 and len(curve) > BLOCK:
-        gain = float(np.median(curve[-2 * BLOCK : -BLOCK]) - np.median(curve[-BLOCK:]))
-        converged = gain < loss.resolution
-    if converged or len(curve) >= generations:
+    converged = count % _JUDGED_EVERY == 0 and _has_stalled(curve, loss)
+    if converged or last:
         best = candidates[leader]
         search.finished.append(_Call(best, candidates[np.isfinite(losses)], curve, converged, gap))
         values, outcomes = loss.losses(best[None], rng)
         search.recorded.append(values[0] if outcomes[0] == SOLVED else np.inf)
         search.strategy, search.curve = None, []
-
-
-def _import_cma() -> Any:
-    import cma  # It takes two seconds to import.
-
-    # Candidates come back as they were sent, so the package need not keep a slow index of them.
-    cma.evolution_strategy.archive_sent_solutions = False
-    return cma
-
-
-def _normals(rng: np.random.Generator, *shape: int) -> Floats:
-    return rng.standard_normal(shape)
-
-
-def _strategy(start: Floats, step: float, offspring: int, rng: np.random.Generator) -> Any:
-    options = {
-        "popsize": offspring,
-        "randn": partial(_normals, rng),
-        "seed": np.nan,
-        "verbose": -9,
-        # Negative weights would learn from the arbitrary order of the rejected candidates.
-        "CMA_active": False,
-        "updatecovwait": max(2, len(start) // 20),
-    }
-    return _import_cma().CMAEvolutionStrategy(start, step, options)

@@ -29,14 +29,15 @@ def initial_parameters(web: FoodWeb, bounds: Bounds) -> Floats:
 
 class Generation(NamedTuple):
     losses: Floats
-    leader: int  # the best candidate that full integration confirms, or -1
-    gap: float  # between its state by the shortcut and by integration
+    leader: int  # the best candidate that passes the checks, or -1
+    gap: float  # between its state by the shortcut and by integration, or 0 if it was not integrated
 
 
 class Loss(ABC):
     start: Floats
     first_step: float  # CMA-ES's σ at the start of each call
     resolution: float  # a smaller gain is not worth more generations
+    block: int  # the generations over which that gain is measured
 
     def __init__(self, web: FoodWeb, data: Observations, bounds: Bounds) -> None:
         self.simulator, self.tally = Simulator(web), np.zeros(len(OUTCOMES), np.int64)
@@ -54,13 +55,16 @@ class Loss(ABC):
     def losses(self, candidates: Floats, rng: np.random.Generator) -> tuple[Floats, Ints]:
         """Each candidate's loss by the shortcut (NaN where it has no steady state), and its outcome."""
 
-    def generation(self, candidates: Floats, rng: np.random.Generator) -> Generation:
-        """The best candidates are integrated in full, and rejected, until one of them is confirmed."""
+    def generation(self, candidates: Floats, rng: np.random.Generator, confirm: bool = True) -> Generation:
+        """The best candidates are rejected until the estimate of one has a steady state.
+
+        With `confirm`, full integration must also reach that state.
+        """
         losses, outcomes = self.losses(candidates, rng)
         losses[outcomes != SOLVED] = np.inf
         leader, gap = -1, np.inf
         for index in np.argsort(losses)[: np.isfinite(losses).sum()]:
-            state, gap = self._checked_state(candidates[index])
+            state, gap = self.checked_state(candidates[index], confirm)
             if gap <= SAME_STATE:
                 leader, self._guess = int(index), state
                 break
@@ -68,11 +72,13 @@ class Loss(ABC):
         self.tally += np.bincount(outcomes, minlength=len(OUTCOMES))
         return Generation(losses, leader, gap)
 
-    def _checked_state(self, candidate: Floats) -> tuple[Floats, float]:
+    def checked_state(self, candidate: Floats, confirm: bool) -> tuple[Floats, float]:
         """The steady state of its estimate by the shortcut, and the gap to full integration."""
         estimate = self.estimates(candidate[None])
         states, outcomes = self.simulator.steady_states(estimate, self._guess)
-        return states[0], self.simulator.gaps(estimate, states)[0] if outcomes[0] == SOLVED else np.inf
+        if outcomes[0] != SOLVED:
+            return states[0], np.inf
+        return states[0], self.simulator.gaps(estimate, states)[0] if confirm else 0.0
 
     def _completed(self, unknowns: Floats) -> Floats:
         parameters = np.tile(self._initial, (len(unknowns), 1))
@@ -88,7 +94,7 @@ class Loss(ABC):
 class LeastSquares(Loss):
     """Equation 11. A candidate is the parameters as shares of their ranges, mirrored into 0 to 1."""
 
-    first_step = 0.2
+    first_step, block = 0.2, 50
 
     def __init__(self, web: FoodWeb, data: Observations, bounds: Bounds) -> None:
         super().__init__(web, data, bounds)
@@ -109,8 +115,8 @@ class BayesByBackprop(Loss):
     Without `fit_noise`, each guild's noise stays at the standard deviation of its data.
     """
 
-    first_step = 0.5
-    resolution = 0.5
+    first_step, resolution = 0.5, 0.5
+    block = 100  # Over 50 generations, the noise of this loss can hide a steady fall.
 
     def __init__(self, web: FoodWeb, data: Observations, bounds: Bounds, fit_noise: bool) -> None:
         super().__init__(web, data, bounds)
@@ -131,7 +137,8 @@ class BayesByBackprop(Loss):
     def draws(self, candidates: Floats, rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
         """One draw from each candidate's distribution: the parameters, the noise, and log V - log P."""
         mean, rho = np.hsplit(candidates, 2)
-        spread, normal = np.logaddexp(0, rho), rng.standard_normal(mean.shape)
+        # This is logaddexp(0, rho), which NumPy does not vectorise.
+        spread, normal = np.maximum(rho, 0) + np.log1p(np.exp(-np.abs(rho))), rng.standard_normal(mean.shape)
         point = mean + spread * normal
         log_ratio = (0.5 * ((point - self._prior_mean) ** 2 - normal**2) - np.log(spread)).sum(axis=1)
         values = self._bounded(point)

@@ -62,9 +62,11 @@ def budgets(settings: Settings, name: str) -> dict[str, list[Settings]]:
     }
 
 
-def noise_draws(settings: Settings, name: str) -> int:
-    """How many draws of the noise the published methods are fitted to. The first is the data set's own."""
-    return (settings["large"] if is_large(settings, name) else settings)["noise_draws"]
+def noise_draws(settings: Settings, name: str) -> dict[str, int]:
+    """How many draws of the noise each published method is fitted to. The first is the data set's own."""
+    if is_large(settings, name):
+        return dict.fromkeys(["vi", "ols"], settings["large"]["noise_draws"])
+    return {"vi": settings["noise_draws"], "ols": settings["noise_draws"] + settings["further_ols_draws"]}
 
 
 def replicate_batches(settings: Settings) -> list[str]:
