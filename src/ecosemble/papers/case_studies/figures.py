@@ -77,8 +77,10 @@ def equilibria(case: Case) -> Drawn:
     table, count = case.tables["equilibria"], case.network.size
     series, columns = case.series(table), 3 if count < 10 else 4
     rows = math.ceil(count / columns)
-    figure = new_figure(6 + 1.95 * columns, max(1.4 * rows + 1.1, 6))
-    halves = figure.add_gridspec(1, 2, width_ratios=[6, 1.95 * columns])
+    # In less room, the lines of a large web must bend round the names, and bunch up.
+    web_width = 6 if count < 20 else 9
+    figure = new_figure(web_width + 1.95 * columns, max(1.4 * rows + 1.1, 6))
+    halves = figure.add_gridspec(1, 2, width_ratios=[web_width, 1.95 * columns])
     left, right = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
     web = left.add_subplot()
     draw_network(web, case.network)
