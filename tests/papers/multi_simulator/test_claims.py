@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -66,6 +68,26 @@ def test_the_order_of_uncertainty_follows_the_draws(power, verdict):
     forecast = invented_forecast(case.GROUPS, np.outer([2.0, 1, 1, 2], [1, 1, 1, 2, 3]) ** power)
     found = [claim for claim in claims.end_of_fishing_claims(forecast) if claim.id.startswith("uncertainty")]
     assert [claim.verdict for claim in found] == [verdict] * 4
+
+
+@pytest.mark.parametrize(("apart", "verdict"), [(0, "reproduced"), (0.7, "differs")])
+def test_the_rows_on_convergence_fail_on_chains_that_disagree(apart, verdict):
+    draws = np.random.default_rng(0).normal([[[0]], [[apart]]], 1, (2, 2000, 5))
+    extras = dict.fromkeys(["shared_long_term", "step_variance", "shared_persistence"], draws)
+    forecast = replace(invented_forecast(case.GROUPS, 1, **extras), convergence=diagnose([draws], 0))
+    found = [*claims.end_of_fishing_claims(forecast), *claims.north_sea_claims(forecast)]
+    rows = {claim.id: claim.verdict for claim in found if claim.id.endswith("_converges")}
+    assert rows == {"end_of_fishing_converges": verdict, "north_sea_converges": verdict}
+
+
+@pytest.mark.parametrize("divergences", [88, 101])
+def test_a_fit_with_many_divergences_is_not_called_converged(divergences):
+    forecast = invented_forecast(case.GROUPS, 1, known_truth=np.zeros((4, 5)))
+    forecast = replace(forecast, convergence=Convergence(1.01, 300, divergences, 8800))
+    figures = [groups_figure(forecast)[0], best_guesses_figure(forecast)[0]]
+    texts = [" ".join(text.get_text() for text in figure.findobj(Text)) for figure in figures]
+    for words in [*texts, list(claims.end_of_fishing_claims(forecast))[-1].claim]:
+        assert ("Converged" in words) == ("can bias" not in words) == (divergences == 88)
 
 
 def test_ecoensemble_s_values_are_a_peer_s_and_can_differ():
