@@ -17,13 +17,14 @@ standard:
   # For webs of more than 15 guilds.
   large:
     calls: {vi: 1, ols: 1}
-    noise_draws: 8
+    noise_draws: 6
     # It takes minutes, so only the paper scale samples it.
     posterior: null
   variational_draws: 1000
   comparison:
     # A list, or null for all those of up to 15 guilds.
     data_sets: null
+    noise_draws: 3
     training:
       - {offspring: 50, calls: 1, generations: 3000}
       - {offspring: 200, calls: 1, generations: 3000}
@@ -46,6 +47,7 @@ smoke:
   further_ols_draws: 1
   variational_draws: 50
   comparison:
+    noise_draws: 1
     training:
       - {offspring: 15, calls: 1, generations: 30}
   posterior: {size: 50, chains: 4, max_steps: 8}
@@ -64,6 +66,7 @@ paper:
     posterior: {size: 500, chains: 8, max_steps: 2048}
   variational_draws: 30000
   comparison:
+    noise_draws: 1
     training:
       - {offspring: 50, calls: 50, generations: 3000}
       - {offspring: 200, calls: 100, generations: 3000}

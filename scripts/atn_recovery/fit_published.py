@@ -7,16 +7,9 @@ from ecosemble.pipeline.job import resumable_job
 
 with resumable_job(snakemake):
     params, data = snakemake.params, read_data_set(snakemake.input[0])
-    plan = {
-        method if budget is budgets[0] else f"{method}_{budget['offspring']}": (method, budget, 0)
-        for method, budgets in params.budgets.items()
-        for budget in budgets
-    }
-    for method, count in params.noise_draws.items():
-        plan |= {f"{method}.{draw}": (method, params.budgets[method][0], draw) for draw in range(1, count)}
 
     def fit(name: str) -> Fit:
-        (method, budget, draw), seed = plan[name], derived_seed(params.seed, "atn", data.name, name)
+        (method, budget, draw), seed = params.fits[name], derived_seed(params.seed, "atn", data.name, name)
         training = data.training
         if draw:
             training, _ = observe(data.ecosystem, data.noise, generator(params.seed, "atn", data.name, draw))
@@ -27,5 +20,5 @@ with resumable_job(snakemake):
         return variational(*problem, min(params.draws, 100) if draw else params.draws)
 
     fits = {"initial": initial_guess(data.ecosystem.web, data.bounds)}
-    fits.update(zip(plan, resumed_map("fits", fit, plan), strict=True))
+    fits.update(zip(params.fits, resumed_map("fits", fit, params.fits), strict=True))
     write_fits(data.name, fits, snakemake.output[0])

@@ -77,8 +77,7 @@ rule fit_atn_as_published:
         **needs(mem_mb=(1500, 1500, 4000), minutes=(10, 20, 480)),
     params:
         code=code_hash("atn_recovery/fit_published.py"),
-        budgets=lambda wildcards: atn_plan.budgets(ATN, wildcards.name),
-        noise_draws=lambda wildcards: atn_plan.noise_draws(ATN, wildcards.name),
+        fits=lambda wildcards: atn_plan.published_fits(ATN, wildcards.name),
         draws=ATN["variational_draws"],
         seed=SEED,
     script:

@@ -51,8 +51,9 @@ properties:
   comparison:
     type: object
     additionalProperties: false
-    required: [data_sets, training]
+    required: [data_sets, noise_draws, training]
     properties:
+      noise_draws: {$ref: "#/$defs/count"}
       data_sets: {anyOf: [{$ref: "#/$defs/data_sets"}, {type: "null"}]}
       training: {type: array, minItems: 1, items: {$ref: "#/$defs/training"}}
   posterior: {$ref: "#/$defs/posterior"}

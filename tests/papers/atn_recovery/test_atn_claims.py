@@ -105,7 +105,7 @@ def test_further_draws_of_ols_count_for_it_alone():
     further = (scored.draw >= 4) & ~scored.known_exponents
     scored.loc[further, "b0_absolute"] *= 3
     found = verdicts(scored[~further | (scored.method == "ols")])
-    assert (found["ols_improves"], found["vi_like_ols"]) == ("differs", "reproduced")
+    assert (found["ols_improves"], found["vi_improves"]) == ("differs", "reproduced")
 
 
 def test_single_or_scattered_fits_settle_no_comparison():

@@ -71,6 +71,22 @@ def test_a_leader_that_integration_refutes_is_rejected_and_counted(ecosystem, da
     assert (generation.leader, generation.losses[0], loss.tally[REFUTED]) == (1, np.inf, 1)
 
 
+def test_a_call_that_unconfirmed_leaders_mislead_starts_again_and_confirms_them_all(
+    ecosystem, data, monkeypatch
+):
+    loss, checks = LeastSquares(ecosystem.web, data, Bounds()), []
+    generation = loss.generation
+
+    def misleading(candidates, rng, confirm):
+        checks.append(confirm)
+        found = generation(candidates, rng, confirm)
+        return found._replace(leader=-1, refuted=True) if len(checks) == 5 else found
+
+    monkeypatch.setattr(loss, "generation", misleading)
+    assert len(train(loss, 40, 1, 12, np.random.default_rng(0)).curve) == 12
+    assert checks[:5] == [False] * 4 + [True] and all(checks[5:]) and len(checks) >= 17
+
+
 def test_the_strategy_is_as_quick_as_the_cma_package_on_an_ill_conditioned_bowl():
     import cma
 

@@ -10,7 +10,14 @@ from typing import NamedTuple
 import pandas as pd
 
 from ecosemble.papers.atn_recovery.noise_draws import Estimate, mean_over_draws, ratio_of_means
-from ecosemble.papers.claims import UNEXPLAINED, Claim, bounded, in_our_set_up, judged, not_checkable
+from ecosemble.papers.claims import (
+    UNEXPLAINED,
+    Claim,
+    bounded,
+    in_our_set_up,
+    judged,
+    not_checkable,
+)
 
 # We read "similar" as within a quarter, and a marked fall as one of a tenth or more.
 _ALIKE, _UNIMPROVED = 1.25, 0.9
@@ -18,8 +25,8 @@ _ALIKE, _UNIMPROVED = 1.25, 0.9
 _DISTINCT = 1
 _PARAMETER_COUNTS = {"TN1": (92, 36), "TN2": (96, 38), "TN3": (88, 34), "TN4": (246, 123)}
 _DRIFT = in_our_set_up(
-    "on the large web our CMA-ES stops short of the least loss, with means that have drifted along the "
-    "directions that the data leave free (atn_large_vi_optimum)"
+    "on our regenerated large web, steady data do not reveal the small B0 that rule a relative error, so "
+    "even the posterior's mode errs widely, and the fits drift from it (atn_large_vi_optimum)"
 )
 
 
@@ -100,7 +107,7 @@ def _accuracy(scores: _Scores) -> Iterator[Claim]:
         "atn_vi_like_ols",
         "VI and OLS estimate B0 about equally well: VI's absolute error over that of OLS.",
         published="about 1",
-        values={"": ratio_of_means(vi.b0_absolute, ols.b0_absolute[vi.index])},
+        values={"": ratio_of_means(vi.b0_absolute, ols.b0_absolute)},
         low=1 / _ALIKE,
         high=_ALIKE,
     )
@@ -205,9 +212,9 @@ def _narrow(coverage: pd.DataFrame) -> Claim:
 
 
 def _offspring(scored: pd.DataFrame) -> Claim:
-    """Each data set has one fit for each number, so the error comes from the spread between the data sets."""
-    first = scored[(scored.draw == 0) & scored.offspring.notna()]
-    errors = first.pivot_table("b0_absolute", "data_set", "offspring").dropna()
+    """Fits to the same data are paired, and the error comes from the spread between the pairs."""
+    evolved = scored[scored.offspring.notna()]
+    errors = evolved.pivot_table("b0_absolute", ["data_set", "draw"], "offspring").dropna()
     fewest, most = errors.iloc[:, 0], errors.iloc[:, -1]
     ratio = most.mean() / fewest.mean()
     return bounded(
@@ -229,10 +236,14 @@ def _optima(optima: pd.DataFrame) -> Claim:
         "With ten guilds, the fit may have several local optima. We descend the paper's posterior from "
         "draws of its prior, with the noise at its initial value.",
         published="several",
-        reproduced=f"in {(gaps > _DISTINCT).sum()} of {len(gaps)} data sets",
+        reproduced=f"in {(gaps > _DISTINCT).sum()} of {len(gaps)} data sets; largest gap {gaps.max():.2f}",
         error=None,
         rule=f"in some data set, two descents end at optima whose log densities differ by over {_DISTINCT}",
         holds=(gaps > _DISTINCT).any(),
+        if_not=in_our_set_up(
+            "we count only optima of clearly different heights, and descend by slopes. The paper infers its "
+            "optima from fits that end apart, as ours do, which a noisy search of a flat ridge also explains"
+        ),
         unsure="" if len(gaps) else in_our_set_up("no data set has two descents that reached an optimum"),
     )
 

@@ -19,6 +19,8 @@ from ecosemble.progress import progress_bar
 
 # A call can end only at a generation whose leader full integration has confirmed.
 _CONFIRMED_EVERY, _JUDGED_EVERY = 5, 50
+# After integration refutes a leader, it checks those of this many generations running.
+_WARY_FOR = 50
 _BARREN_GENERATIONS = 1000
 
 
@@ -49,10 +51,12 @@ class _Search:
     rng: np.random.Generator
     finished: list[_Call] = field(default_factory=list)
     recorded: list[float] = field(default_factory=list)
+    misled: bool = False  # A call had to start again, so every leader is now integrated.
     # Of the call in progress:
     strategy: Strategy | None = None
     curve: list[float] = field(default_factory=list)
     barren: int = 0
+    wary_until: int = 0
 
 
 def train(loss: Loss, offspring: int, calls: int, generations: int, rng: np.random.Generator) -> Training:
@@ -90,10 +94,18 @@ def _next_generation(search: _Search, offspring: int, generations: int) -> None:
     loss, rng, curve = search.loss, search.rng, search.curve
     if search.strategy is None:
         start = search.finished[-1].best if search.finished else loss.start
-        search.strategy = Strategy(start, loss.first_step, offspring, rng)
+        search.strategy, search.wary_until = Strategy(start, loss.first_step, offspring, rng), 0
     candidates, count = search.strategy.ask(), len(curve) + 1
     last = count >= generations
-    losses, leader, gap = loss.generation(candidates, rng, confirm=last or count % _CONFIRMED_EVERY == 0)
+    wary = search.misled or count <= search.wary_until
+    confirm = wary or last or count % _CONFIRMED_EVERY == 0
+    losses, leader, gap, refuted = loss.generation(candidates, rng, confirm)
+    if refuted and leader < 0 and not wary:
+        # Unconfirmed leaders have led all of them to roots that the dynamics do not reach.
+        search.misled, search.strategy, search.curve = True, None, []
+        return
+    if refuted:
+        search.wary_until = count + _WARY_FOR
     search.barren = search.barren + 1 if leader < 0 else 0
     if search.barren >= _BARREN_GENERATIONS:
         raise SamplingError(

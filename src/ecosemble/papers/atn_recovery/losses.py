@@ -31,6 +31,7 @@ class Generation(NamedTuple):
     losses: Floats
     leader: int  # the best candidate that passes the checks, or -1
     gap: float  # between its state by the shortcut and by integration, or 0 if it was not integrated
+    refuted: bool  # whether integration rejected a better candidate
 
 
 class Loss(ABC):
@@ -62,15 +63,16 @@ class Loss(ABC):
         """
         losses, outcomes = self.losses(candidates, rng)
         losses[outcomes != SOLVED] = np.inf
-        leader, gap = -1, np.inf
+        leader, gap, refuted = -1, np.inf, False
         for index in np.argsort(losses)[: np.isfinite(losses).sum()]:
             state, gap = self.checked_state(candidates[index], confirm)
             if gap <= SAME_STATE:
                 leader, self._guess = int(index), state
                 break
             losses[index], outcomes[index] = np.inf, REFUTED
+            refuted |= bool(np.isfinite(state).all())
         self.tally += np.bincount(outcomes, minlength=len(OUTCOMES))
-        return Generation(losses, leader, gap)
+        return Generation(losses, leader, gap, refuted)
 
     def checked_state(self, candidate: Floats, confirm: bool) -> tuple[Floats, float]:
         """The steady state of its estimate by the shortcut, and the gap to full integration."""

@@ -51,22 +51,23 @@ def effort(settings: Settings, name: str) -> Settings | None:
     return (settings["large"] if is_large(settings, name) else settings)["posterior"]
 
 
-def budgets(settings: Settings, name: str) -> dict[str, list[Settings]]:
-    """What CMA-ES may spend on this data set, by method. The first of each is the main fit."""
-    listed = settings["comparison"]["data_sets"]
-    compared = name in listed if listed else not is_large(settings, name)
-    others = settings["comparison"]["training"] if compared else []
-    return {
-        method: [settings["training"] | ({"calls": calls} if is_large(settings, name) else {}), *others]
-        for method, calls in settings["large"]["calls"].items()
-    }
+def published_fits(settings: Settings, name: str) -> dict[str, tuple[str, Settings, int]]:
+    """Each fit of this data set by CMA-ES: its method, its budget, and its draw of the noise.
 
-
-def noise_draws(settings: Settings, name: str) -> dict[str, int]:
-    """How many draws of the noise each published method is fitted to. The first is the data set's own."""
-    if is_large(settings, name):
-        return dict.fromkeys(["vi", "ols"], settings["large"]["noise_draws"])
-    return {"vi": settings["noise_draws"], "ols": settings["noise_draws"] + settings["further_ols_draws"]}
+    They are named as `read_fits` says. Draw 0 is the data set's own.
+    """
+    large, comparison, fits = is_large(settings, name), settings["comparison"], {}
+    compared = name in comparison["data_sets"] if comparison["data_sets"] else not large
+    for method, calls in settings["large"]["calls"].items():
+        budget = settings["training"] | ({"calls": calls} if large else {})
+        further = settings["further_ols_draws"] if method == "ols" else 0
+        count = settings["large"]["noise_draws"] if large else settings["noise_draws"] + further
+        series = {method: (budget, count)}
+        for other in comparison["training"] if compared else []:
+            series[f"{method}_{other['offspring']}"] = other, comparison["noise_draws"]
+        for label, (budget, count) in series.items():
+            fits |= {f"{label}.{draw}" if draw else label: (method, budget, draw) for draw in range(count)}
+    return fits
 
 
 def replicate_batches(settings: Settings) -> list[str]:
