@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from ecosemble.numerics.kernels import Floats, inline_kernel, lean_kernel
 from ecosemble.numerics.simd import larger, load, magnitude, store, zeros
 
@@ -13,13 +15,13 @@ _WEAKEST_PIVOT = 0.1
 
 
 @inline_kernel
-def lanes(array: Floats, index: int) -> Any:
+def lanes(array: Floats, index: int | np.integer) -> Any:
     """The lanes at this index, counted as if all the other axes were one."""
     return load(array, index, LANES)
 
 
 @inline_kernel
-def add(array: Floats, index: int, change: Any) -> None:
+def add(array: Floats, index: int | np.integer, change: Any) -> None:
     store(array, index, lanes(array, index) + change)
 
 

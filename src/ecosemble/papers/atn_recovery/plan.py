@@ -56,7 +56,8 @@ def published_fits(settings: Settings, name: str) -> dict[str, tuple[str, Settin
 
     They are named as `read_fits` says. Draw 0 is the data set's own.
     """
-    large, comparison, fits = is_large(settings, name), settings["comparison"], {}
+    fits: dict[str, tuple[str, Settings, int]] = {}
+    large, comparison = is_large(settings, name), settings["comparison"]
     compared = name in comparison["data_sets"] if comparison["data_sets"] else not large
     for method, calls in settings["large"]["calls"].items():
         budget = settings["training"] | ({"calls": calls} if large else {})
