@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ecosemble.actions.changes import directions
+from ecosemble.actions.noise import noise_of
 from ecosemble.actions.simulate import simulate
 from ecosemble.dynamics.schedule import Schedule
 from ecosemble.numerics.kernels import Bools, Floats, Ints
@@ -38,7 +39,9 @@ def futures(
     today = ensemble.extra["today"]
     pieces = [
         Futures(paths[:, -1].copy(), paths[-part.start % stride :: stride].copy(), status)
-        for part, paths, status in simulate(ensemble.members(), today, times, schedule, threads)
+        for part, paths, status in simulate(
+            ensemble.members(), today, times, schedule, threads, noise_of(ensemble)
+        )
     ]
     return Futures(*map(np.concatenate, zip(*pieces, strict=True)))
 

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ecosemble.actions.bands import Bands
+from ecosemble.actions.noise import Noise, noise_of
 from ecosemble.actions.simulate import simulate
 from ecosemble.dynamics.integration import EXPLODED, FAILED
 from ecosemble.errors import InputError
@@ -94,13 +95,15 @@ def forecast(
     >>> list(forecast(ensemble, [1, 5], [0, 1, 2]).table())
     ['species', 'time', 'low', 'median', 'high', 'running']
     """
-    return forecast_members(ensemble.members(), initial, times, threads)
+    return forecast_members(ensemble.members(), initial, times, threads, noise_of(ensemble))
 
 
-def forecast_members(members: Members, initial: ArrayLike, times: ArrayLike, threads: int | None) -> Forecast:
+def forecast_members(
+    members: Members, initial: ArrayLike, times: ArrayLike, threads: int | None, noise: Noise | None = None
+) -> Forecast:
     starts, grid = checked_starts(members.network, len(members.parameters), initial, times)
     tally = Tally(members.network.species, grid)
-    for paths in simulate(members, starts, grid, None, threads):
+    for paths in simulate(members, starts, grid, None, threads, noise):
         tally.add(paths.abundance, paths.status)
     result = tally.forecast()
     log.info(f"Of {result.members:,} forecasts, {result.exploded:,} exploded and {result.failed:,} failed.")

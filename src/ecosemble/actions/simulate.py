@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ecosemble.actions.noise import Kicks, Noise, draw_factors, kicks_for
 from ecosemble.dynamics.integration import Integrator, new_integrator
 from ecosemble.dynamics.member import Member, load, new_member
 from ecosemble.dynamics.press import PressWork, press_response, press_work
@@ -35,6 +36,7 @@ def simulate(
     times: Floats,
     schedule: Schedule | None = None,
     threads: int | None = None,
+    noise: Noise | None = None,
 ) -> Iterator[Paths]:
     """From `initial` (members × species) at the first time.
 
@@ -43,6 +45,7 @@ def simulate(
     network, count = members.network, len(members.parameters)
     events = schedule or schedule_of([Step.nothing(network.size)], times[-1] - times[0])
     new_member(network, members.model)  # It compiles here, and not in each thread.
+    kicks = kicks_for(members, initial, times, events, noise)
 
     def work(part: slice) -> Paths:
         parameters, starts = (
@@ -58,7 +61,8 @@ def simulate(
         )
         _follow_each(
             member,
-            events,
+            kicks.schedule._replace(factors=kicks.schedule.factors.copy()),
+            kicks._replace(sizes=kicks.sizes[part], streams=kicks.streams[part]),
             integrator,
             parameters,
             starts,
@@ -83,6 +87,7 @@ def _chunk_length(members: Members) -> int:
 def _follow_each(
     member: Member,
     schedule: Schedule,
+    kicks: Kicks,
     integrator: Integrator,
     parameters: Floats,
     initial: Floats,
@@ -93,6 +98,7 @@ def _follow_each(
 ) -> None:
     for i in range(len(parameters)):
         load(member, parameters[i])
+        draw_factors(kicks, i, schedule.factors)
         status[i] = follow(member, schedule, integrator, initial[i], times, state, out[i])
 
 

@@ -61,7 +61,7 @@ def parameter_count(network: Network, kind: ModelKind) -> int:
 def new_member(network: Network, kind: ModelKind, held: Bools | None = None) -> Member:
     parameters, size, end = np.zeros(parameter_count(network, kind)), network.size, network.parameter_count
     own = parameters[end:].reshape(-1, size)
-    model = kind.build(parameters[:size], parameters[size:end], network.link_index, *own)
+    model = kind.build(parameters[:size], parameters[size:end], kind.wiring(network), *own)
     held = np.zeros(size, bool) if held is None else held.copy()
     return Member(_RATES.bind(model), _SLOPES.bind(model), parameters, np.zeros(size), held)
 

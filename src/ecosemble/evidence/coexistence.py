@@ -146,7 +146,8 @@ def _label(network: Network, present: Bools, noun: str) -> str:
 def _read(known: Known) -> list[Evidence]:
     given, network, today = known.given, known.network, known.today
     found: list[Evidence] = []
-    if given.get("coexist", True):
+    # A series need not be at rest, or ever come to rest.
+    if given.get("coexist", known.series is None or "equilibrium" in given):
         ranges = given.get("equilibrium")
         pairs = ranges.values() if isinstance(ranges, dict) else [ranges]
         if any(pair is not None and not isinstance(pair, list) for pair in pairs):
@@ -162,10 +163,10 @@ def _read(known: Known) -> list[Evidence]:
         found.append(
             Coexistence(today, limits, True, label, tuple(ranges_in_words("At equilibrium", ranges)))
         )
-    elif "equilibrium" in given or not {"abundance", "rates"} & given.keys():
+    elif "equilibrium" in given or not {"abundance", "rates", "series"} & given.keys():
         raise InputError(
             "known.coexist: without an equilibrium, today's populations must come from limits on abundance "
-            "or rates over a period. Give those and no equilibrium, or leave coexist out."
+            "or rates over a period, or from a series. Give those and no equilibrium, or leave coexist out."
         )
     for number, entry in enumerate(given.get("subwebs", [])):
         place = f"known.subwebs.{number}"

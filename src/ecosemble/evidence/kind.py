@@ -10,6 +10,7 @@ import numpy as np
 
 from ecosemble.dynamics.models.kind import ModelKind
 from ecosemble.evidence.constraints import Limits
+from ecosemble.evidence.series.records import Series
 from ecosemble.io.yaml_files import Settings
 from ecosemble.network.network import Network
 from ecosemble.numerics.kernels import Bools, Floats, compile_methods
@@ -33,7 +34,15 @@ class Test(Protocol):
         """
 
 
+class Smooth(Protocol):
+    """What the test of a likelihood may also have, so that NUTS can sample it."""
+
+    def log_likelihood(self, parameters: Floats, gradient: Floats) -> float:
+        """Also adds its derivatives to `gradient`."""
+
+
 compile_methods(Test)
+compile_methods(Smooth)
 
 
 class Stage(NamedTuple):
@@ -45,6 +54,10 @@ class Stage(NamedTuple):
     cheap: bool = False  # enough to be tested after every move. A stage that integrates is not
     summed: bool = False  # whether it can be judged while earlier stages are missed, as SMC-EEM does
     states: Mapping[str, Floats] = {}  # the arrays in which it leaves "equilibrium" or "today"
+
+    @property
+    def smooth(self) -> bool:
+        return hasattr(self.test, "log_likelihood")
 
 
 @dataclass
@@ -72,6 +85,7 @@ class Evidence(ABC):
     """A frozen dataclass of plain values, since a stored ensemble is matched to its study by them."""
 
     order: ClassVar[int] = 50  # Stages are tested from low to high, and likelihoods after all constraints.
+    ends_today: ClassVar[bool] = False  # whether today is where it leaves off, and so is no equilibrium
 
     @abstractmethod
     def words(self) -> list[str]:
@@ -87,6 +101,12 @@ class Evidence(ABC):
     def own_parameters(self) -> dict[str, Limits]:
         """The uniform priors of any parameters that it adds, such as the initial populations."""
         return {}
+
+    def last_states(
+        self, setting: Setting, parameters: Floats, seed: int, threads: int | None
+    ) -> Floats | None:
+        """Each member's populations today, if they must be drawn and so cannot be left by a stage."""
+        return None
 
     def absences(self) -> Bools | None:
         """The species whose population it ever sets to 0."""
@@ -108,6 +128,7 @@ class Known(NamedTuple):
     today: Bools
     time_unit: str
     folder: Path
+    series: Series | None = None  # read beforehand, since the priors need its scales
 
 
 @dataclass(frozen=True)

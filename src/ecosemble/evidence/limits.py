@@ -115,7 +115,7 @@ def _trajectory_missed(
 
 @dataclass(frozen=True)
 class TrajectoryLimits(Evidence):
-    order = 20
+    order, ends_today = 20, True
 
     abundance: Limits
     rates: Limits

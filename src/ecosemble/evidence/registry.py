@@ -7,4 +7,5 @@ EVIDENCE: dict[str, EvidenceKind] = registry(
     "ecosemble.evidence.coexistence",
     "ecosemble.evidence.limits",
     "ecosemble.evidence.responses",
+    "ecosemble.evidence.series.evidence",
 )

@@ -28,7 +28,7 @@ from ecosemble.priors.distributions import (
 from ecosemble.priors.links import feeding, link_coins, read_efficiency, read_presence, stated_links
 from ecosemble.priors.prior import Prior, PriorKind, Request
 from ecosemble.priors.species_table import SpeciesFacts
-from ecosemble.priors.today import abundances_in_words, anchor_for, read_abundances
+from ecosemble.priors.today import abundances_in_words, anchor_for, medians, read_abundances
 from ecosemble.priors.words import usual_and_exceptions
 
 DEFAULT_TURNOVER = Distribution("log_uniform", 0.1, 10.0)
@@ -61,7 +61,7 @@ class _Stated:
     def production(self) -> Floats:
         """At the medians."""
         paces = np.array([one.median for one in self.pace]) ** (1 - 2 * self.lives)
-        return paces * [one.median if one else 1.0 for one in self.abundance]
+        return paces * medians(self.abundance)
 
     @property
     def gains(self) -> Floats:
@@ -128,6 +128,7 @@ def _read(request: Request) -> tuple[Network, Prior]:
         (*_in_words(stated), *abundances_in_words(request, abundance)),
         presence[network.signs != 0],
         cautions=tuple(cautions),
+        typical=medians(abundance),
     )
 
 
@@ -145,7 +146,10 @@ def _paces(request: Request, own: dict[int, Settings]) -> tuple[list[Distributio
             raise InputError(f"{place}.lifespan: this must be above 0.")
         return found, keys[0] == "lifespan"
 
-    general = pace(request.priors, "priors") or (DEFAULT_TURNOVER, False)
+    # A series shows the time scale, on which the default is then centred.
+    centre = float(np.median(request.measured.pace)) if request.measured else 1.0
+    default = Distribution("log_uniform", centre * DEFAULT_TURNOVER.first, centre * DEFAULT_TURNOVER.second)
+    general = pace(request.priors, "priors") or (default, False)
     paces = [
         pace(own.get(i, {}), f"priors.species.{name}")
         or (general if np.isnan(tabled) else (fixed(tabled), False))

@@ -34,6 +34,16 @@ class Prior:
     link_presence: Floats | None = None  # the chance that each link exists, if any may not
     distributions: tuple[Distribution, ...] = ()  # of the parameters, where they are independent
     cautions: tuple[str, ...] = ()  # what a reader of the results must be told
+    typical: Floats | None = None  # each species' median abundance, if the prior starts from one
+
+
+class Measured(NamedTuple):
+    """The scales of a study's series. Each array has an entry per species."""
+
+    abundance: Floats  # its mean. NaN for a species that was not measured
+    spread: Floats  # the standard deviation of its logarithm
+    pace: Floats  # how fast it changes, per unit of time
+    jitter: Floats  # the process noise that would explain all of its changes
 
 
 class Request(NamedTuple):
@@ -47,6 +57,7 @@ class Request(NamedTuple):
     folder: Path  # of the study
     facts: SpeciesFacts  # from its table of species
     released: Floats  # the most that any action or response releases of each at once
+    measured: Measured | None = None
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,14 @@ from ecosemble.priors.distributions import fixed
 from ecosemble.priors.independent import Independent, independent_prior
 from ecosemble.priors.links import link_names, read_presence, read_sizes, with_sizes
 from ecosemble.priors.prior import Prior, PriorKind, Request
-from ecosemble.priors.today import Anchor, abundances_in_words, anchor_for, read_abundances, to_parameters
+from ecosemble.priors.today import (
+    Anchor,
+    abundances_in_words,
+    anchor_for,
+    medians,
+    read_abundances,
+    to_parameters,
+)
 from ecosemble.priors.words import usual_and_exceptions
 
 
@@ -35,7 +42,7 @@ def _read(request: Request) -> tuple[Network, Prior]:
     ]
     transform = Qualitative(prior.transform, anchor)
     return with_sizes(network, sizes), replace(
-        prior, transform=transform, kind="qualitative", words=tuple(words)
+        prior, transform=transform, kind="qualitative", words=tuple(words), typical=medians(abundances)
     )
 
 

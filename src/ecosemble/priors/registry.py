@@ -7,4 +7,5 @@ PRIORS: dict[str, PriorKind] = registry(
     "ecosemble.priors.uniform",
     "ecosemble.priors.balanced",
     "ecosemble.priors.qualitative",
+    "ecosemble.priors.centred",
 )

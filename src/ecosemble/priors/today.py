@@ -32,7 +32,8 @@ def anchor_for(request: Request, kind: str) -> Anchor:
     if not model.linear_in:
         raise InputError(
             f"priors.kind: {kind} is for the Lotka-Volterra and Gompertz models, and not for {model.title}. "
-            "Leave that model out, or compare it in a study of its own under the uniform prior."
+            "Leave that model out, or compare it in a study of its own under the "
+            f"{'uniform' if request.measured is None else 'centred'} prior."
         )
     affected, affecting = network.link_index.T
     # A newcomer is balanced against today's web, unless all that it lives on is absent too.
@@ -60,10 +61,16 @@ def to_parameters(anchor: Anchor, parameters: Floats) -> None:
             parameters[i] -= effect
 
 
-def read_abundances(request: Request) -> list[Distribution | None]:
-    """None where nothing is known: that species is measured in multiples of its abundance today."""
+def read_abundances(request: Request, around_mean: float = 1.0) -> list[Distribution | None]:
+    """None where nothing is known: that species is measured in multiples of its abundance today.
+
+    A series' mean serves as the median, with `around_mean` as the standard deviation of the logarithm.
+    """
     network, given = request.network, request.known.get("equilibrium")
     found = [None if np.isnan(value) else fixed(value) for value in request.facts.abundance]
+    for i, mean in enumerate(request.measured.abundance if request.measured else ()):
+        if mean > 0:
+            found[i] = Distribution("log_normal", mean, around_mean) if around_mean else fixed(mean)
     per_species = isinstance(given, Mapping) and not (len(given) == 1 and given.keys() <= FAMILIES.keys())
     stated = (
         by_species(network, given or {}, "known.equilibrium")
@@ -86,13 +93,17 @@ def read_abundances(request: Request) -> list[Distribution | None]:
     return found
 
 
+def medians(abundances: list[Distribution | None]) -> Floats:
+    return np.array([one.median if one else 1.0 for one in abundances])
+
+
 def abundances_in_words(request: Request, abundances: list[Distribution | None]) -> list[str]:
     names = np.array(request.network.species)
     known = np.array([one is not None for one in abundances])
     if not known.any():
         return ["No abundance is given, so each is measured in multiples of today's."]
-    words = []
-    for quantity, chosen in (("abundance today", request.today), ("might reach", ~request.today)):
+    words, now = [], "abundance today" if request.measured is None else "abundance at equilibrium"
+    for quantity, chosen in ((now, request.today), ("might reach", ~request.today)):
         each = [one for one, taken in zip(abundances, chosen & known, strict=True) if taken]
         words += usual_and_exceptions(quantity, names[chosen & known], each)
     others = joined(names[~known].tolist())

@@ -6,15 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from ecosemble.errors import InputError
-from ecosemble.io.yaml_files import Settings
-from ecosemble.network.names import by_species
 from ecosemble.network.network import Network
 from ecosemble.numerics.kernels import Floats
 from ecosemble.priors.box import DEFAULT_GROWTH, Box
-from ecosemble.priors.distributions import Distribution, read_distribution
+from ecosemble.priors.distributions import Distribution
 from ecosemble.priors.independent import independent_prior
 from ecosemble.priors.links import link_names, read_efficiency, read_presence, read_sizes, with_sizes
 from ecosemble.priors.prior import Prior, PriorKind, Request
+from ecosemble.priors.species import of_each_species
 from ecosemble.priors.words import usual_and_exceptions
 
 
@@ -30,8 +29,11 @@ def read_uniform(request: Request) -> tuple[Network, Prior]:
             f"known.efficiency: in {model.title}, what a predator gains and what its prey loses are not in "
             "the same units. Leave out the efficiency, or this model."
         )
-    growth = _of_each_species(network, given, "growth", DEFAULT_GROWTH)
-    own = {name: _of_each_species(network, given, name, default) for name, default in model.own.items()}
+    growth = of_each_species(network, given, "growth", DEFAULT_GROWTH)
+    own = {
+        name: of_each_species(network, given, name, default, model.least.get(name, -np.inf))
+        for name, default in model.own.items()
+    }
     distributions = [*growth, *sizes, *(one for each in own.values() for one in each)]
     prior = independent_prior(network, distributions, presence)
     _cap_gains(prior.box, network, distributions, caps)
@@ -63,22 +65,6 @@ def _cap_gains(box: Box, network: Network, distributions: Sequence[Distribution]
             )
         box.partner[gain], box.partner[loss] = loss, gain
         box.share[gain] = box.share[loss] = caps[i, j]
-
-
-def _of_each_species(
-    network: Network, given: Settings, name: str, default: Sequence[float] | None
-) -> list[Distribution]:
-    general, found = given.get(name, default), []
-    own = by_species(network, given.get("species", {}), "priors.species")
-    for i, species in enumerate(network.species):
-        particular = name in own.get(i, {})
-        if general is None and not particular:
-            raise InputError(
-                f"priors: the growth function takes '{name}'. Give its range, as {name}: [0, 1]."
-            )
-        place = f"priors.species.{species}.{name}" if particular else f"priors.{name}"
-        found.append(read_distribution(own[i][name] if particular else general, place))
-    return found
 
 
 def _caps_in_words(network: Network, caps: Floats) -> Iterator[str]:

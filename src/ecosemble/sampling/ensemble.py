@@ -37,8 +37,9 @@ class Ensemble:
     ----------
     growth, links : the growth rates, and the signed strengths in the order of `link_index`.
     equilibrium : the populations at equilibrium, where the evidence defines one.
-    extra : by name, the model's further parameters, any `initial` populations, and those of `today`.
-    acceptance_rate : the share of the prior that agrees with the evidence.
+    extra : by name, the model's further parameters, any `initial` populations, and those of `today`. With a
+        series, also each species' `process_noise` and `observation_error`.
+    acceptance_rate : the share of the prior that agrees with the evidence. NaN from NUTS.
     diagnostics : R-hat, the effective sample sizes, and any warning.
 
     Examples
@@ -152,10 +153,13 @@ class Ensemble:
 
     def summary(self) -> str:
         """The size, the acceptance rate and the diagnostics, in three lines."""
-        checks = self.diagnostics
+        checks, rate = (
+            self.diagnostics,
+            f"acceptance rate {self.acceptance_rate:.3g} ± {self.acceptance_error:.2g}, ",
+        )
         return (
             f"{len(self):,} models of {self.network.size} species, by {self.sampler}\n"
-            f"acceptance rate {self.acceptance_rate:.3g} ± {self.acceptance_error:.2g}, "
+            f"{'' if np.isnan(self.acceptance_rate) else rate}"
             f"from {self.evaluations:,} evaluations\n"
             f"largest R-hat {checks.largest_rhat:.3f}, smallest ESS {checks.smallest_ess:,.0f} "
             f"({checks.smallest_tail_ess:,.0f} in the tails), "

@@ -57,6 +57,11 @@ def _transformed(judge: Judge, coordinates: Floats) -> bool:
 
 
 @inner_kernel
+def set_parameters(judge: Judge, coordinates: Floats, out: Floats) -> None:
+    copy_vector(judge.parameters if _transformed(judge, coordinates) else coordinates, out)
+
+
+@inner_kernel
 def within(judge: Judge, coordinates: Floats, looseness: Floats, stages: int) -> bool:
     """Whether the constraints among the first stages are met."""
     parameters = judge.parameters if _transformed(judge, coordinates) else coordinates
@@ -134,4 +139,4 @@ def fill_states(judge: Judge, parameters: Floats, stage: int, state: Floats, out
 @lean_kernel
 def fill_parameters(judge: Judge, particles: Floats, out: Floats) -> None:
     for i in range(len(particles)):
-        copy_vector(judge.parameters if _transformed(judge, particles[i]) else particles[i], out[i])
+        set_parameters(judge, particles[i], out[i])

@@ -42,6 +42,11 @@ class Problem:
         return box
 
     @property
+    def at_rest(self) -> bool:
+        """Whether today is an equilibrium."""
+        return not any(piece.ends_today for piece in self.evidence)
+
+    @property
     def goal(self) -> str:
         """The evidence in words, to complete 'no model is ...'."""
         return joined(list(dict.fromkeys(word for piece in self.evidence for word in piece.adjectives())))

@@ -13,10 +13,12 @@ from ecosemble.errors import InputError, suggestion
 from ecosemble.numerics.streams import derived_seed
 from ecosemble.priors.draws import share_within_caps
 from ecosemble.progress import log
+from ecosemble.sampling.density import is_smooth
 from ecosemble.sampling.draws import Draws
 from ecosemble.sampling.ensemble import Ensemble
 from ecosemble.sampling.gibbs import sample_by_gibbs
 from ecosemble.sampling.moves.choice import moves_for
+from ecosemble.sampling.nuts import OutsideError, sample_by_nuts
 from ecosemble.sampling.outlook import outlook
 from ecosemble.sampling.problem import Problem
 from ecosemble.sampling.rejection import (
@@ -34,6 +36,7 @@ SAMPLERS: dict[str, Callable[..., Draws]] = {
     "smc": sample_by_smc,
     "adaptive_smc": partial(sample_by_smc, sampler="adaptive_smc"),
     "gibbs": sample_by_gibbs,
+    "nuts": sample_by_nuts,
 }
 DEFAULT_SIZE = 10_000
 MAX_NUMBERS = 250_000_000  # members × parameters: 2 GB
@@ -102,6 +105,21 @@ def check_request(
 def draw(
     target: Target, size: int, sampler: str, seed: int, threads: int | None, max_evaluations: int | None
 ) -> Draws:
+    if sampler == "nuts" and not is_smooth(target):
+        raise InputError(
+            "The nuts sampler needs a series, and a prior with no uncertain link, open sign or cap, unless "
+            "it is the centred one. Use auto."
+        )
+    if sampler in ("auto", "nuts") and is_smooth(target):
+        try:
+            return sample_by_nuts(target, size, seed, threads, max_evaluations)
+        except OutsideError:
+            if sampler == "nuts":
+                raise
+            log.warning(
+                "The models that fit the series best do not meet the rest of what is known, so gibbs takes "
+                "over."
+            )
     if target.has_likelihood and sampler not in ("auto", "gibbs"):
         raise InputError(
             f"The {sampler} sampler takes only constraints, and this has a likelihood. Use auto."
@@ -166,13 +184,16 @@ def ensemble_of(
     extra = {name: own[:, k].copy() for k, name in enumerate(model.own)}
     extra |= {name: parameters[:, place].copy() for name, place in problem.setting().places.items()}
     today = target.states("today", parameters, threads) if draws.today is None else draws.today
-    at_rest = all(("today" in stage.states) == ("equilibrium" in stage.states) for stage in target.stages)
+    equilibrium = today if problem.at_rest else target.states("equilibrium", parameters, threads)
+    for piece in problem.evidence:
+        drawn = piece.last_states(problem.setting(), parameters, seed, threads)
+        today = today if drawn is None else drawn
     return Ensemble(
         network,
         model=model,
         growth=parameters[:, : network.size].copy(),
         links=parameters[:, network.size : network.parameter_count].copy(),
-        equilibrium=today if at_rest else target.states("equilibrium", parameters, threads),
+        equilibrium=equilibrium,
         replicate=draws.replicate,
         sampler=draws.sampler,
         seed=int(seed),

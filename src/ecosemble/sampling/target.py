@@ -32,7 +32,7 @@ class Target:
         self.problem, self.box = problem, problem.box
         self._added = sum(len(limits.lower) for limits in problem.added.values())
         self.width = parameter_count(problem.network, problem.model) + self._added  # of the parameters
-        self._idle = [self._new_bench()]
+        self._idle = [self.new_bench()]
         self.stages = self._idle[0].stages  # only to be read
 
     @cached_property
@@ -49,11 +49,11 @@ class Target:
         try:
             bench = self._idle.pop()
         except IndexError:
-            bench = self._new_bench()
+            bench = self.new_bench()
         yield bench
         self._idle.append(bench)
 
-    def _new_bench(self) -> Bench:
+    def new_bench(self) -> Bench:
         setting, transform = self.problem.setting(), self.problem.prior.transform
         stages = [stage for piece in self.problem.evidence for stage in piece.stages(setting)]
         stages.sort(key=lambda stage: stage.likelihood)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ecosemble.errors import EcosembleError, InputError
 from ecosemble.evidence.limits import TrajectoryLimits
+from ecosemble.evidence.series.evidence import Counts
 from ecosemble.network.names import listed
 from ecosemble.priors.distributions import spans_of
 from ecosemble.priors.links import feeding
@@ -21,7 +22,7 @@ _FAR = 100  # times the prior's own scale, or that much below it
 
 def cautions(study: Study) -> list[str]:
     """All that a reader must be told of the study's inputs."""
-    found = [*study.network.notes, *study.facts.cautions]
+    found = [*study.network.notes, *study.facts.cautions, *(study.series.cautions if study.series else ())]
     if study.facts.one_unit and any(one.kind.key == "balanced" for one in study.candidates):
         found.append(
             "The biomasses and rates of the table of species, and any diets, are taken as exact. The chances "
@@ -54,6 +55,13 @@ def misfit_of_units(candidate: Candidate) -> str:
         scale = sizes[: network.size].mean() * counts / np.bincount(affecting, links, network.size)
     limits = [piece.abundance for piece in problem.evidence if isinstance(piece, TrajectoryLimits)]
     limits += [web.limits] if (web := problem.coexistence) and web.limits else []
+    for means in (piece.measured.abundance for piece in problem.evidence if isinstance(piece, Counts)):
+        if (far := (means > _FAR * scale) | (means < scale / _FAR)).any():
+            return (
+                f"The series of {listed(network, far)} do not fit the units of the uniform prior, in which "
+                f"such a population is near {np.median(scale[far]):.2g}. To work in their units, leave out "
+                "priors.kind."
+            )
     for lower, upper in limits:
         if (far := (lower > _FAR * scale) | (upper < scale / _FAR)).any():
             return (
@@ -99,7 +107,7 @@ def _unfed(study: Study, candidate: Candidate) -> str:
     consumers = feeding(study.network).any(axis=1) & study.facts.population
     if candidate.kind.key == "qualitative" and not all(map(study.at_new_equilibrium, study.actions)):
         unfed = consumers
-    elif problem.prior.distributions and not problem.model.load_function:
+    elif problem.prior.distributions and not (problem.model.load_function or problem.model.starves_consumers):
         highest = spans_of(problem.prior.distributions)[:, 1]
         fed_by = highest[-size:] if "baseline" in problem.model.own else highest[:size]
         unfed = consumers & (fed_by > 0)

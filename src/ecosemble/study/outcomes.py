@@ -44,7 +44,8 @@ def weigh_actions(
     stride, nothing = stride_for(ensemble, len(study.actions) + 1), Step.nothing(len(species))
     if study.at_rest and not (ensemble.extra["today"] < study.gone_below)[:, study.today].any():
         nothing.shares[:] = 1.0  # Holding an equilibrium where it is spares it the integrator's error.
-    left = futures(ensemble, schedule_of([nothing], study.horizon, study.gone_below), times, stride, threads)
+    untouched = schedule_of([nothing, *study.ongoing], study.horizon, study.gone_below)
+    left = futures(ensemble, untouched, times, stride, threads)
     effects = [
         _effect(study, candidate, action, ensemble, left, times, stride, threads) for action in study.actions
     ]
@@ -108,7 +109,9 @@ def _effect(
 ) -> Effect:
     # A press that has no real size cannot be said to pass a threshold.
     schedule = schedule_of(
-        action.steps, study.horizon, study.gone_below * (not study.at_new_equilibrium(action))
+        [*study.ongoing, *action.steps],
+        study.horizon,
+        study.gone_below * (not study.at_new_equilibrium(action)),
     )
     schedule = schedule._replace(own_units=candidate.kind.sets_today)
     acted = futures(ensemble, schedule, times, stride, threads)

@@ -23,9 +23,18 @@ from ecosemble.progress import log, progress_bar
 from ecosemble.sampling.diagnostics import LEAST_ESS, RHAT_LIMIT
 from ecosemble.study import conclusions, numbers
 from ecosemble.study.cautions import cautions
-from ecosemble.study.folder import NO_ACTION, PAGE, figure_paths, figures_in, table_path
+from ecosemble.study.folder import (
+    NO_ACTION,
+    PAGE,
+    SCORE_TABLES,
+    figure_paths,
+    figures_in,
+    stale_tables,
+    table_path,
+)
 from ecosemble.study.outcomes import LEAST_SHARE_KEPT
 from ecosemble.study.plan import Study
+from ecosemble.study.series_page import series_section, trusted
 
 Tables = dict[str, pd.DataFrame]
 Row = dict[str, Any]
@@ -40,13 +49,15 @@ _LONGEST_TABLE, _ROWS_BEFORE_FOLD = 35, 20
 def write_results(study: Study, tables: Tables, folder: Path, threads: int | None = 1) -> Path:
     """The old page is removed first and the new one written last, so a page always matches its tables."""
     page = folder / PAGE
-    for stale in [page, *figures_in(folder)]:
+    for stale in [page, *figures_in(folder), *stale_tables(folder)]:
         stale.unlink(missing_ok=True)
     for name, table in tables.items():
         write_table(table, table_path(folder, name))
-    shown = {name: _with_candidates(study, table) for name, table in tables.items()}
+    scores = {name: tables[name] for name in SCORE_TABLES if name in tables}
+    shown = {name: _with_candidates(study, table) for name, table in tables.items() if name not in scores}
+    believed = trusted(shown)
     concluded = {
-        action.name: conclusions.conclude(study, action, _of(action, shown["outcomes"]))
+        action.name: conclusions.conclude(study, action, _of(action, believed["outcomes"]))
         for action in study.actions
     }
     web, *figures = _draw(study, shown, folder, threads)
@@ -58,9 +69,10 @@ def write_results(study: Study, tables: Tables, folder: Path, threads: int | Non
         "study.html",
         page,
         study=study,
+        series=study.series and series_section(study, study.series, shown, scores, folder),
         warnings=warnings + lost + cautions(study),
-        best=conclusions.best_choice(study, shown["choices"]),
-        measure=conclusions.next_measurement(shown["rankings"], concluded) if concluded else "",
+        best=conclusions.best_choice(study, believed["choices"]),
+        measure=conclusions.next_measurement(believed["rankings"], concluded) if concluded else "",
         differs=conclusions.what_differs(study),
         choices=_grouped(shown["choices"], ["action"]),
         actions=[
@@ -168,7 +180,8 @@ def _overview(
             "actions": [
                 {
                     "disputed": one.verdicts["verdict"].get(name) == "disputed",
-                    "cells": [found.get((name, action, candidate.title)) for candidate in study.candidates],
+                    "cells": (cells := [found.get((name, action, each.title)) for each in study.candidates]),
+                    "weighted": sum(row.get("weight", 0) * row["chance_of_decline"] for row in cells if row),
                 }
                 for action, one in concluded.items()
             ],
@@ -211,6 +224,8 @@ def _losses(study: Study, outcomes: pd.DataFrame) -> list[str]:
         + (
             "Species that help each other cause this, and more crowding makes it rarer."
             if row.prior == "balanced"
+            else "The series does not rule that out. Self-limitation in the network makes it rarer."
+            if study.series
             else "Stronger self-limitation makes this rarer, and so does priors: {kind: balanced}."
         )
         for row in outcomes.drop_duplicates(["candidate", "action"]).itertuples()

@@ -9,6 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ecosemble.events.action import Action
+from ecosemble.events.kind import Step
+from ecosemble.evidence.series.history import steps_after
+from ecosemble.evidence.series.records import Series
 from ecosemble.network.network import Network
 from ecosemble.numerics.kernels import Bools, Floats
 from ecosemble.priors.prior import PriorKind
@@ -51,6 +54,7 @@ class Study:
     sampler: str
     max_evaluations: int | None
     files: tuple[Path, ...]  # that it names
+    series: Series | None = None
 
     def candidate(self, key: str) -> Candidate:
         return next(one for one in self.candidates if one.key == key)
@@ -66,7 +70,15 @@ class Study:
     @property
     def at_rest(self) -> bool:
         """Whether today is an equilibrium."""
-        return "initial" not in self.candidates[0].problem.added
+        return self.candidates[0].problem.at_rest
+
+    @property
+    def ongoing(self) -> list[Step]:
+        """What is left of the series' events. It goes on with any action, and with none."""
+        if self.series is None:
+            return []
+        site = self.series.starts[0]
+        return steps_after(self.series.records.sites[site].steps, self.series.fitted.ends[site])
 
     @property
     def removed(self) -> Bools:
@@ -82,7 +94,7 @@ class Study:
         return action.small_press and self.at_rest
 
     def actions_digest(self) -> str:
-        return digest([self.actions, self.horizon, self.goals, self.gone_below])
+        return digest([self.actions, self.horizon, self.goals, self.gone_below, self.ongoing])
 
 
 def digest(parts: Any) -> str:

@@ -12,7 +12,7 @@ from ecosemble.priors.registry import PRIORS
 
 def read_kinds(network: Network, given: Settings, known: Settings, own: Sequence[str]) -> list[PriorKind]:
     """`own` names the models' further parameters."""
-    named = given.get("kind", "uniform")
+    named = given.get("kind", "centred" if "series" in known else "uniform")
     names = [named] if isinstance(named, str) else named
     for name in names:
         if name not in PRIORS:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from ecosemble.events.action import Action
 from ecosemble.events.reading import action_schema, read_action
 from ecosemble.evidence.kind import Known
 from ecosemble.evidence.registry import EVIDENCE
+from ecosemble.evidence.series.reading import read_series
 from ecosemble.io.atomic import PathLike
 from ecosemble.io.settings import checked
 from ecosemble.io.yaml_files import Settings, read_yaml
@@ -30,10 +32,11 @@ from ecosemble.study.read_priors import read_kinds
 from ecosemble.study.read_web import Web, read_web
 
 DEFAULT_HORIZON = 10.0
+SIZE_WITH_SERIES = 2000
 MOST_CANDIDATES = 6
 
 
-def read_study(study: PathLike | Mapping[str, Any]) -> Study:
+def read_study(study: PathLike | Mapping[str, Any], hold_out: float | str | None = None) -> Study:
     """Paths in a file are relative to it, and those in a mapping to the working folder."""
     if isinstance(study, Mapping):
         source, name, folder, written = "the study", "Study", Path(), _plain(study)
@@ -44,7 +47,7 @@ def read_study(study: PathLike | Mapping[str, Any]) -> Study:
         source, name, folder, written = str(file), file.stem, file.parent, read_yaml(file)
     settings = checked(_without_blanks(written), _schema(), source)
     with blaming(source):
-        return _understood(settings, source, name, folder)
+        return _understood(settings, source, name, folder, hold_out)
 
 
 def read_listed_studies(files: Sequence[str]) -> dict[str, Study]:
@@ -77,7 +80,7 @@ def _plain(value: Any) -> Any:
         return {_plain(key): _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
-    return str(value) if isinstance(value, Path) else value
+    return str(value) if isinstance(value, Path | date) else value
 
 
 def _without_blanks(settings: Settings) -> Settings:
@@ -90,7 +93,9 @@ def _without_blanks(settings: Settings) -> Settings:
     }
 
 
-def _understood(settings: Settings, source: str, name: str, folder: Path) -> Study:
+def _understood(
+    settings: Settings, source: str, name: str, folder: Path, hold_out: float | str | None
+) -> Study:
     web = read_web(settings, folder)
     network, choices = web.network, read_models(settings.get("model", "lotka_volterra"), folder)
     horizon, time_unit = float(settings.get("horizon", DEFAULT_HORIZON)), settings.get("time_unit", "years")
@@ -98,8 +103,17 @@ def _understood(settings: Settings, source: str, name: str, folder: Path) -> Stu
         read_action(network, str(label), given, f"actions.{label}", horizon, time_unit)
         for label, given in settings.get("actions", {}).items()
     )
-    today = _there_today(network, settings.get("known", {}), actions)
-    known = Known(settings.get("known", {}), network, today, time_unit, folder)
+    given, series = settings.get("known", {}), None
+    today = _there_today(network, given, actions)
+    if "series" in given:
+        series = read_series(given["series"], network, today, time_unit, folder, hold_out)
+        today = series.today
+    elif hold_out is not None:
+        raise InputError(
+            "hold-out: the study has no counts over time to hold out. Give them under known.series."
+        )
+    _check_acted_on(network, actions, today)
+    known = Known(given, network, today, time_unit, folder, series)
     study = Study(
         source=source,
         title=settings.get("title", name),
@@ -114,11 +128,16 @@ def _understood(settings: Settings, source: str, name: str, folder: Path) -> Stu
         gone_below=_thresholds(web, settings.get("gone_below", {})),
         horizon=horizon,
         time_unit=time_unit,
-        size=settings.get("size", DEFAULT_SIZE),
+        size=settings.get("size", SIZE_WITH_SERIES if series else DEFAULT_SIZE),
         seed=settings.get("seed", 0),
         sampler=settings.get("sampler", "auto"),
         max_evaluations=settings.get("max_evaluations"),
-        files=(*web.files, *(choice.file for choice in choices if choice.file)),
+        files=(
+            *web.files,
+            *(choice.file for choice in choices if choice.file),
+            *(series.files if series else ()),
+        ),
+        series=series,
     )
     for candidate in study.candidates:
         check_request(candidate.problem.box.low.size, study.size, study.seed, None, study.max_evaluations)
@@ -146,6 +165,7 @@ def _candidates(
     ]
     steps = [step.released for action in (*actions, *observed) for step in action.steps]
     released = np.max([np.zeros(web.network.size), *steps], axis=0)
+    measured = known.series.fitted.measured() if known.series else None
     for kind in kinds:
         # A prior that sets today's abundances has taken those in, and they are no further evidence.
         rest = {key: value for key, value in known.given.items() if key not in kind.known_keys}
@@ -154,7 +174,15 @@ def _candidates(
         )
         for model, code, _ in choices:
             request = Request(
-                web.network, model, priors, known.given, known.today, known.folder, web.facts, released
+                web.network,
+                model,
+                priors,
+                known.given,
+                known.today,
+                known.folder,
+                web.facts,
+                released,
+                measured,
             )
             own, prior = kind.read(request)
             key, title = (
@@ -213,6 +241,10 @@ def _there_today(network: Network, given: Settings, actions: Sequence[Action]) -
         raise InputError(
             "known.absent: every species is absent or introduced. Keep at least one in today's web."
         )
+    return today
+
+
+def _check_acted_on(network: Network, actions: Sequence[Action], today: Bools) -> None:
     for action in actions:
         missing = action.managed & ~today & ~action.introduced
         if missing.any():
@@ -220,4 +252,3 @@ def _there_today(network: Network, given: Settings, actions: Sequence[Action]) -
                 f"actions.{action.name}: {listed(network, missing)} cannot be acted on, being absent today "
                 "or introduced by another action. Make that a study of its own."
             )
-    return today

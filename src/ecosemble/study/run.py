@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from ecosemble.analysis.scores import validation_table
 from ecosemble.errors import InputError
 from ecosemble.io.atomic import PathLike
 from ecosemble.io.hdf5 import check_replaceable
@@ -18,12 +19,13 @@ from ecosemble.sampling.ensemble import Ensemble
 from ecosemble.sampling.ensemble_file import FORMAT_VERSION, KIND, save_ensemble
 from ecosemble.sampling.sample import check_request
 from ecosemble.study.folder import PAGE, check_folder, ensemble_path
-from ecosemble.study.outcomes import weigh_actions
+from ecosemble.study.hold_out import held_out_forecasts
 from ecosemble.study.page import write_results
 from ecosemble.study.plan import Candidate, Study
 from ecosemble.study.reading import read_study
 from ecosemble.study.sampling import check_candidate, load_candidate, sample_candidate, stamp
-from ecosemble.study.summaries import describe
+from ecosemble.study.series_fit import with_weights
+from ecosemble.study.summaries import tables_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,7 +39,11 @@ class StudyResult:
 
 
 def run_study(
-    study: PathLike | Mapping[str, Any], out: PathLike | None = None, *, threads: int | None = None
+    study: PathLike | Mapping[str, Any],
+    out: PathLike | None = None,
+    *,
+    threads: int | None = None,
+    hold_out: float | str | None = None,
 ) -> StudyResult:
     """Sample every model of a study, and compare its actions with doing nothing.
 
@@ -47,6 +53,8 @@ def run_study(
     out : a folder for the page, the tables and the ensembles. An ensemble that is already there is used again
         if nothing that it depends on has changed.
     threads : by default every core.
+    hold_out : a time or a date. The series is fitted only before it, and the forecasts of the rest are
+        scored.
 
     Examples
     --------
@@ -55,7 +63,7 @@ def run_study(
     >>> run_study(study).tables["outcomes"]["species"].tolist()
     ['A', 'B', 'C']
     """
-    plan, folder = read_study(study), None if out is None else Path(out)
+    plan, folder = read_study(study, hold_out), None if out is None else Path(out)
     check_request(1, 1, 0, threads, None)
     if folder:
         check_folder(folder, plan)
@@ -67,8 +75,12 @@ def run_study(
     with threadpool_limits(1):
         for candidate in plan.candidates:
             ensemble = ensembles[candidate.title] = _ensemble(plan, candidate, folder, threads)
-            parts.append(describe(candidate, ensemble) | weigh_actions(plan, candidate, ensemble, threads))
-    tables = concatenated(parts)
+            parts.append(tables_of(plan, candidate, ensemble, threads))
+        tables = with_weights(plan, concatenated(parts))
+        if plan.series and hold_out is not None:
+            fitted = [(one.problem, ensembles[one.title]) for one in plan.candidates]
+            held_out = held_out_forecasts(plan.series, fitted, list(tables["weights"]["weight"]), threads)
+            tables |= {"validation": validation_table(held_out), "held_out": held_out}
     return StudyResult(ensembles, tables, write_results(plan, tables, folder, threads) if folder else None)
 
 

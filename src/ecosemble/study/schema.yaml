@@ -113,7 +113,7 @@ properties:
     minimum: 100
     maximum: 1000000
   seed: {description: "The seed is a whole number, 0 or more.", type: integer, minimum: 0}
-  sampler: {enum: [auto, rejection, smc, adaptive_smc, gibbs]}
+  sampler: {enum: [auto, rejection, smc, adaptive_smc, gibbs, nuts]}
   max_evaluations: {description: "Give a whole number, such as 1e8.", type: integer, minimum: 1}
 $defs:
   model:

@@ -5,7 +5,17 @@ import pandas as pd
 
 from ecosemble.sampling.diagnostics import mean_with_error
 from ecosemble.sampling.ensemble import Ensemble
-from ecosemble.study.plan import Candidate
+from ecosemble.study.outcomes import weigh_actions
+from ecosemble.study.plan import Candidate, Study
+from ecosemble.study.series_fit import describe_fit
+
+
+def tables_of(
+    study: Study, candidate: Candidate, ensemble: Ensemble, threads: int | None
+) -> dict[str, pd.DataFrame]:
+    """All that need one candidate's ensemble."""
+    acted = weigh_actions(study, candidate, ensemble, threads)
+    return describe(candidate, ensemble) | acted | describe_fit(study, candidate, ensemble, threads)
 
 
 def describe(candidate: Candidate, ensemble: Ensemble) -> dict[str, pd.DataFrame]:

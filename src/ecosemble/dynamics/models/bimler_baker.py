@@ -41,6 +41,19 @@ class BimlerBaker(NamedTuple):
                 out[i, j] = self.links[link] * abundance[j] * (unsated if self.links[link] > 0.0 else 1.0)
 
 
+class LikeEffects(NamedTuple):
+    """The fastest growth is the pace, to within a factor of e. Weak help keeps its effect."""
+
+    link_index: Ints
+
+    def match(self, parameters: Floats, abundance: Floats, rates: Floats, pace: Floats) -> None:
+        for i in range(abundance.size):
+            parameters[i] = pace[i] * math.exp(rates[i] / pace[i])
+        for k in range(len(self.link_index)):
+            if parameters[abundance.size + k] > 0.0:
+                parameters[abundance.size + k] /= parameters[self.link_index[k, 0]]
+
+
 KIND = ModelKind(
     "bimler_baker",
     "Bimler-Baker",
@@ -49,4 +62,5 @@ KIND = ModelKind(
     {"baseline": (0.0, 1.0)},
     takes_efficiency=False,
     needs_positive_growth=True,
+    matching=LikeEffects,
 )

@@ -2,7 +2,23 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
+
+from ecosemble.network.network import Network
+from ecosemble.numerics.kernels import Floats, Ints, compile_methods
+
+
+class Matching(Protocol):
+    """A NamedTuple, through which a prior that draws Lotka-Volterra models serves another model."""
+
+    def match(self, parameters: Floats, abundance: Floats, rates: Floats, pace: Floats) -> None:
+        """Turn Lotka-Volterra's parameters into those of a like model of this kind, in place.
+
+        `rates` are the per-capita rates at `abundance`, and `pace` is how fast each species changes.
+        """
+
+
+compile_methods(Matching)
 
 
 @dataclass(frozen=True)
@@ -22,3 +38,11 @@ class ModelKind:
     takes_self_limitation: bool = True
     needs_positive_growth: bool = False
     load_function: Callable[[], Callable[..., Any]] | None = None  # a user's own, which may link any species
+    starves_consumers: bool = False  # whatever the prior
+    least: Mapping[str, float] = field(default_factory=dict)  # that some further parameters can be
+    # What `build` gets as `link_index`, if it needs further columns.
+    wiring: Callable[[Network], Ints] = lambda network: network.link_index
+    # From the wiring to a `Matching`. Without one, Lotka-Volterra's growth rates and strengths serve.
+    matching: Callable[[Ints], tuple[Any, ...]] | None = None
+    # The further parameters that it works out, each from a share that is drawn in this range.
+    matched: Mapping[str, tuple[float, float]] = field(default_factory=dict)

@@ -8,4 +8,6 @@ MODELS: dict[str, ModelKind] = registry(
     "ecosemble.dynamics.models.gompertz",
     "ecosemble.dynamics.models.bimler_baker",
     "ecosemble.dynamics.models.sublinear",
+    "ecosemble.dynamics.models.saturating",
+    "ecosemble.dynamics.models.allometric_web",
 )

@@ -30,6 +30,19 @@ class SublinearWeb(NamedTuple):
             out[i, i] += power * self.growth[i] * abundance[i] ** power
 
 
+class SameRates(NamedTuple):
+    """In the place of each death rate stands the strength of self-limitation, in units of the pace."""
+
+    link_index: Ints
+
+    def match(self, parameters: Floats, abundance: Floats, rates: Floats, pace: Floats) -> None:
+        size = abundance.size
+        own = parameters[size + len(self.link_index) :]
+        for i in range(size):
+            births = own[i] * pace[i] / (1.0 - own[size + i])
+            own[i], parameters[i] = births - parameters[i], births * abundance[i] ** (1.0 - own[size + i])
+
+
 # The exponent is that of Hatton et al. 2024, and the death rates are those of Cicchini 2025.
 KIND = ModelKind(
     "sublinear",
@@ -38,4 +51,6 @@ KIND = ModelKind(
     SublinearWeb,
     {"death": (1.0, 3.0), "exponent": (0.75, 0.75)},
     takes_self_limitation=False,
+    matching=SameRates,
+    matched={"death": (0.0, 3.0)},
 )

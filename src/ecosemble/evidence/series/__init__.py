@@ -1,0 +1,1 @@
+"""Counts over time as evidence: a state-space model of log abundances."""
