@@ -25,6 +25,7 @@ _REACH = (0.5, 0.5, 1.0, 0.0)  # from a step's start to its next stage
 _WEIGHT = (1 / 6, 1 / 3, 1 / 3, 1 / 6)
 # A rise brings stronger slopes within the step. A fall does not, so it counts for less.
 _RISE, _FALL = 0.7, 0.3
+_PLAIN = 0.4
 
 
 @inline_kernel
@@ -81,12 +82,17 @@ def advance(
 
 @inline_kernel
 def _speed(planes: Floats, rates: int, tape: Floats, slopes: int, n: int) -> float:
+    """Gershgorin's bound on the eigenvalues, with each pair of slopes at its geometric mean.
+
+    That leaves out loops of three or more, for which the plain bound counts in part.
+    """
     fastest = 0.0
     for i in span(0, n):
-        pull, rate = 0.0, planes[rates, i]
+        paired, plain, rate = 0.0, 0.0, planes[rates, i]
         for j in span(0, n):
-            pull += abs(tape[np.uint64(slopes) + i, j])
-        fastest = max(fastest, pull, _RISE * rate, -_FALL * rate)
+            slope = abs(tape[np.uint64(slopes) + i, j])
+            paired, plain = paired + math.sqrt(slope * abs(tape[np.uint64(slopes) + j, i])), plain + slope
+        fastest = max(fastest, paired, _PLAIN * plain, _RISE * rate, -_FALL * rate)
     return fastest
 
 
