@@ -6,3 +6,6 @@ seed: 0
 
 # Your own study files (docs/study.md). The target `studies` runs them alone.
 # studies: [config/examples/dingo.yaml]
+
+# The data sets that we may not ship (docs/validation.md): download, or a folder that holds them.
+# outside_data: download

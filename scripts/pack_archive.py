@@ -7,9 +7,11 @@ from ecosemble.pipeline.job import job
 with job(snakemake.log[0]):
     # The reviewer's own config may list studies, which a redraw would otherwise look for.
     settings = snakemake.params.settings | {"studies": None}
-    if settings["multi_simulator"]["north_sea"]:
-        # A redraw needs the fit and not its data, whose path means nothing on another machine.
-        settings["multi_simulator"]["north_sea"] = "download"
+    # A redraw needs the fits and not their data, whose paths mean nothing on another machine.
+    settings["multi_simulator"]["north_sea"] = "download" if snakemake.params.north_sea else False
+    settings["validation"]["data_sets"] = snakemake.params.validated
+    if snakemake.params.validated:
+        settings["outside_data"] = "download"
     files = {
         "config/config.yaml": as_yaml(settings).encode(),
         **dict(zip(snakemake.params.names, snakemake.input, strict=True)),

@@ -27,7 +27,4 @@ with job(snakemake.log[0]):
     ]
     write_claims("multi_simulator", found, output.claims)
     if north_sea is None:
-        log.warning(
-            "The North Sea study is off. To run it, add --config 'multi_simulator={north_sea: download}', "
-            "or give the path of northseamsy.RData in place of download."
-        )
+        log.warning("The North Sea study is off. To run it, add --config outside_data=download.")

@@ -35,3 +35,11 @@ Cicchini 2025:
   studies: [diversity_stability]
   main_figure: diversity_stability/figure_3
   note: It is called "the report" in the captions, and has no tables.
+Forecasts of real data:
+  title: Our own tests, on data of Pennekamp et al. 2018, Christensen et al. 2019 and EcoEnsemble
+  studies: [validation]
+  main_figure: validation/scores
+  is_paper: false
+  note: >-
+    These rows are our own aims, and stand under "published". Their errors are clustered by community, plot or stock.
+    The figures need outside_data.

@@ -5,21 +5,18 @@ SIMULATORS = SETTINGS["multi_simulator"]
 SIMULATORS_RESULTS = f"{RESULTS}/multi_simulator"
 SIMULATORS_FIGURES = [f"figure_{number}" for number in (1, 4, 5, 6, "a1", "a2", "a3")] + ["scores"]
 
-NORTH_SEA_DOWNLOAD = "results/downloads/northseamsy.RData"
 if SIMULATORS["north_sea"] is None:
+    NORTH_SEA_FILES = OUTSIDE.get("north_sea", [])
+elif SIMULATORS["north_sea"] is False:
     NORTH_SEA_FILES = []
 elif SIMULATORS["north_sea"] == "download":
-    NORTH_SEA_FILES = [NORTH_SEA_DOWNLOAD]
+    NORTH_SEA_FILES = outside_data.outside_files("download")["north_sea"]
 else:
     NORTH_SEA_FILES = [local(str(file)) for file in or_stop(north_sea_files, SIMULATORS["north_sea"])]
 NORTH_SEA_FIT = [f"{SIMULATORS_RESULTS}/north_sea.h5"] if NORTH_SEA_FILES else []
 if NORTH_SEA_FIT:
     SIMULATORS_FIGURES += ["north_sea"]
 FIGURES += [figure_file("multi_simulator", name) for name in SIMULATORS_FIGURES]
-
-
-localrules:
-    download_north_sea,
 
 
 rule multi_simulator:
@@ -106,23 +103,6 @@ rule score_combined_forecasts:
         effort=SIMULATORS["nuts"]["replicates"],
     script:
         "../../scripts/multi_simulator/score_replicates.py"
-
-
-rule download_north_sea:
-    output:
-        NORTH_SEA_DOWNLOAD,
-    log:
-        log_file("download_north_sea"),
-    benchmark:
-        benchmark_file("download_north_sea")
-    conda:
-        ENVIRONMENT
-    resources:
-        **needs(mem_mb=500, minutes=5),
-    params:
-        code=code_hash("multi_simulator/download_north_sea.py"),
-    script:
-        "../../scripts/multi_simulator/download_north_sea.py"
 
 
 rule fit_north_sea:

@@ -109,6 +109,8 @@ rule archive:
     params:
         code=code_hash("pack_archive.py"),
         settings={key: SETTINGS[key] for key in ["scale", "seed", *STUDIES]},
+        north_sea=bool(NORTH_SEA_FIT),
+        validated=list(VALIDATED),
         names=[file.replace(f"{RESULTS}/networks/", "config/networks/") for file in REDRAWN_FROM],
         rules=[*DRAWING_RULES, "write_report"],
     script:

@@ -11,6 +11,10 @@ properties:
     type: integer
     minimum: 0
     maximum: 9223372036854775807
+  outside_data:
+    description: Write download, or give the folder that holds the data sets that we may not ship.
+    type: [string, "null"]
+    minLength: 1
   studies:
     description: List your own study files, with paths from the working folder, such as [island.yaml].
     type: [array, "null"]

@@ -21,6 +21,7 @@ MOST_ORIGINS = 5
 
 _LEAST_TIMES_AFTER = 3  # that an origin leaves to forecast
 _LEAST_TO_CALL_WIDE = 50
+_TOO_NARROW_FOR_ONE, _LEAST_TO_CALL_ONE = 0.7, 10  # species
 _LEAST_CLUSTERS = 5
 _LEAST_SPREAD = 1e-3
 _SHARES = (np.arange(400) + 0.5) / 400
@@ -178,5 +179,9 @@ def verdicts(forecasts: pd.DataFrame) -> list[tuple[bool, str]]:
             *found,
             (True, f"{held}. They are too narrow, so the forecasts are surer than they should be."),
         ]
+    of_species = ours.groupby("species", sort=False)["covered"].agg(["mean", "count"])
+    if len(missed := of_species.query(f"mean < {_TOO_NARROW_FOR_ONE} and count >= {_LEAST_TO_CALL_ONE}")):
+        names = ", ".join(f"{name} ({row['mean']:.0%})" for name, row in missed.iterrows())
+        return [*found, (True, f"{held}, but they are too narrow for {names}.")]
     wide = share > TOO_WIDE and count >= _LEAST_TO_CALL_WIDE
     return [*found, (False, f"{held}{', so they are wider than they need be' if wide else ''}.")]

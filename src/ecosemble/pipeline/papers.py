@@ -16,6 +16,7 @@ class Paper:
     studies: list[str]
     main_figure: str  # <study>/<name>, which the report opens with
     note: str  # what it has that we do not draw
+    is_paper: bool = True  # else it is work of our own, which may have no figure
 
 
 def read_papers(path: Path) -> list[Paper]:

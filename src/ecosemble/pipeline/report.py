@@ -83,7 +83,11 @@ def write_report(
         other_kinds=OTHER_KINDS,
         has_kinds=has_kinds,
         counts=_counts(claims),
-        papers=[_section(paper, claims, in_order) for paper in papers],
+        papers=[
+            _section(paper, claims, in_order)
+            for paper in papers
+            if paper.is_paper or claims["study"].isin(paper.studies).any()
+        ],
         scale=settings.pop("scale"),
         seed=settings.pop("seed"),
         settings={key: as_yaml(value) for key, value in settings.items() if value},
@@ -111,7 +115,7 @@ def _section(paper: Paper, claims: pd.DataFrame, exhibits: Sequence[Exhibit]) ->
         "counts": _counts(own),
         "claims": own.to_dict("records"),
         "exhibits": list(shown.values()),
-        "main": shown[paper.main_figure],
+        "main": shown[paper.main_figure] if paper.is_paper else shown.get(paper.main_figure),
     }
 
 

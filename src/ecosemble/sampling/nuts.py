@@ -6,7 +6,6 @@ again.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -18,7 +17,7 @@ from ecosemble.numerics.streams import derived_seed, generator
 from ecosemble.numerics.threads import resumed_map
 from ecosemble.progress import log, progress_bar
 from ecosemble.sampling.density import coordinates_of, density_of, free_coordinates
-from ecosemble.sampling.diagnostics import RHAT_LIMIT, Diagnostics, diagnose
+from ecosemble.sampling.diagnostics import Diagnostics, diagnose
 from ecosemble.sampling.draws import Draws, evenly_spaced
 from ecosemble.sampling.modes import Peak, climb, laplace_axes
 from ecosemble.sampling.nuts_chains import Chains, Density, Effort, joined, run_chains
@@ -27,11 +26,12 @@ from ecosemble.sampling.target import Target
 CHAINS = 4
 WANTED_ESS = 400
 
-_CLIMBS = 8
+_CLIMBS, _MOST_CLIMBS = 4, 16
 _NEARLY_AS_HIGH = 3.0  # in log density: a peak that a chain starts from
 _EFFORT = Effort(CHAINS, warmup=100, target_accept=0.8, max_depth=7, extensions=3)
 _FEWEST_DRAWS = 100
 _TRIES_INSIDE = 2000
+_REACHES = (1.0, 0.7, 0.5, 1.0, 0.2)  # of the starts, in standard deviations
 _MOST_DIVERGENT = 0.02
 
 
@@ -42,38 +42,25 @@ class OutsideError(SamplingError):
 def sample_by_nuts(
     target: Target, size: int, seed: int, threads: int | None = None, max_evaluations: int | None = None
 ) -> Draws:
-    """An evaluation is one gradient."""
-    began, spent = clock(), [0]
-
-    def counted(density: Density) -> Density:
-        def count(point: Floats) -> tuple[float, Floats]:
-            spent.append(1)
-            return density(point)
-
-        return count
-
-    peaks = find_peaks(target, seed, threads, counted)
+    """An evaluation is one gradient in the chains. They do not go on if that would pass the budget."""
+    began, peaks = clock(), find_peaks(target, seed, threads)
     with target.bench() as bench:
-        centre, axes = peaks[0].point, laplace_axes(counted(density_of(target, bench, False)), peaks[0].point)
+        centre, axes = peaks[0].point, laplace_axes(density_of(target, bench, False), peaks[0].point)
         starts = _starts(density_of(target, bench), peaks, axes, seed)
     effort = replace(_EFFORT, draws=max(math.ceil(size / CHAINS), _FEWEST_DRAWS))
     rounds: list[Chains] = []
+    spent, budget = 0, max_evaluations or math.inf
+    if CHAINS * (effort.warmup + effort.draws) > budget:
+        raise BudgetError(f"NUTS would pass its budget of {budget:,} evaluations. Raise it.")
     while True:
-        planned = sum(spent) + CHAINS * (effort.warmup + effort.draws)
-        if max_evaluations and planned > max_evaluations:
-            raise BudgetError(
-                f"NUTS would pass its budget of {max_evaluations:,} evaluations. Raise it.", sum(spent)
-            )
         rounds.append(_run(target, centre, axes, starts, effort, derived_seed(seed, len(rounds)), threads))
         chains = joined(rounds, axis=1)
-        spent.append(int(rounds[-1].statistics["n_steps"].sum() * (1 + effort.warmup / effort.draws)))
+        spent += int(rounds[-1].statistics["n_steps"].sum() * (1 + effort.warmup / effort.draws))
         pool = target.parameters(coordinates_of(target, chains.points.reshape(-1, centre.size)), threads)
         members = evenly_spaced(size, len(pool))
         diagnostics = diagnose(target.diagnosed(pool, threads), CHAINS, members, len(pool), threads)
-        enough = diagnostics.largest_rhat <= RHAT_LIMIT and diagnostics.smallest_ess >= min(
-            WANTED_ESS, size / 2.5
-        )
-        if (enough and not diagnostics.warning) or len(rounds) > effort.extensions:
+        enough = not diagnostics.warning and diagnostics.smallest_ess >= min(WANTED_ESS, size / 2.5)
+        if enough or len(rounds) > effort.extensions or 2 * spent > budget:
             break
         log.info(
             f"The largest R-hat is {diagnostics.largest_rhat:.3f} and the smallest ESS "
@@ -92,7 +79,7 @@ def sample_by_nuts(
         members // chains.points.shape[1],
         math.nan,
         math.nan,
-        sum(spent),
+        spent,
         clock() - began,
         # A path that meets a constraint ends as a divergence does, and that is no fault.
         diagnostics if constrained else _with_divergences(diagnostics, divergent),
@@ -104,45 +91,43 @@ def sample_by_nuts(
     )
 
 
-def find_peaks(
-    target: Target, seed: int, threads: int | None, wrap: Callable[[Density], Density] = lambda same: same
-) -> list[Peak]:
+def find_peaks(target: Target, seed: int, threads: int | None) -> list[Peak]:
     """The highest first. The constraints are left out, as they give a climb no slope."""
 
     def work(number: int) -> Peak:
         with target.bench() as bench:
-            return climb(wrap(density_of(target, bench, False)), len(free_coordinates(target)), seed, number)
+            return climb(density_of(target, bench, False), len(free_coordinates(target)), seed, number)
 
     with target.bench() as bench:
         density_of(target, bench)(
             np.zeros(len(free_coordinates(target)))
         )  # It compiles here, and not in each thread.
-    with progress_bar("NUTS: finding the peaks", _CLIMBS, "climbs") as bar:
-        peaks = sorted(
-            resumed_map("climbs", work, range(_CLIMBS), threads, lambda _: bar.update()),
-            key=lambda one: -one.height,
-        )
-    if peaks[0].height == -np.inf:
+    peaks: list[Peak] = []
+    with progress_bar("NUTS: finding the peaks", unit="climbs") as bar:
+        # More climbs follow for as long as few have reached the top.
+        while len(peaks) < _MOST_CLIMBS and len(_highest(peaks)) < _CLIMBS - 1:
+            numbers = range(len(peaks), len(peaks) + _CLIMBS)
+            peaks += resumed_map(f"climbs from {len(peaks)}", work, numbers, threads, lambda _: bar.update())
+    if not (highest := _highest(peaks)):
         obstacle = next(stage.obstacle for stage in target.stages if stage.likelihood)
         raise SamplingError(
             f"Of the prior's models, {obstacle}. Check the unit of time, and the priors' units."
         )
-    return [peak for peak in peaks if peak.height >= peaks[0].height - _NEARLY_AS_HIGH]
+    return highest
+
+
+def _highest(peaks: list[Peak]) -> list[Peak]:
+    ordered = sorted(peaks, key=lambda peak: -peak.height)
+    return [peak for peak in ordered if peak.height > ordered[0].height - _NEARLY_AS_HIGH]
 
 
 def _starts(density: Density, peaks: list[Peak], axes: Floats, seed: int) -> Floats:
-    """Draws around the peaks that meet the constraints.
-
-    Those that would sit far below a peak are drawn in.
-    """
+    """Draws around the peaks that meet the constraints, and are not far below their peak."""
     rng, found = generator(seed, "starts"), []
     for attempt in range(_TRIES_INSIDE):
-        peak = peaks[attempt % len(peaks)]
-        step = axes @ rng.standard_normal(len(axes))
-        point = peak.point + step * (0.5 if attempt % 2 else 1.0)
+        peak, reach = peaks[attempt % len(peaks)], _REACHES[attempt % len(_REACHES)]
+        point = peak.point + reach * axes @ rng.standard_normal(len(axes))
         if density(point)[0] > peak.height - 10 - 2 * len(axes):
-            found.append(point)
-        elif attempt > _TRIES_INSIDE // 2 and density(point := peak.point + 0.05 * step)[0] > -np.inf:
             found.append(point)
         if len(found) == CHAINS:
             return np.array(found)

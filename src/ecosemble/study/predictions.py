@@ -96,7 +96,8 @@ class Predictor:
                 for step in steps_after(steps, start - _INSTANT)
             ]
             schedule = schedule_of(
-                [Step.nothing(state.shape[1]), *ahead], last - start + (_INSTANT if end == np.inf else -_INSTANT)
+                [Step.nothing(state.shape[1]), *ahead],
+                last - start + (_INSTANT if end == np.inf else -_INSTANT),
             )
             schedule = schedule._replace(at=rounded(schedule.at), own_units=True)
             grid = np.unique(rounded(np.concatenate([[start, last], times[inside]]) - start))

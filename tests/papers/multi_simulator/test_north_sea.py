@@ -9,7 +9,8 @@ from ecosemble.combine.fit import fit_ensemble
 from ecosemble.combine.nuts import Effort
 from ecosemble.errors import EcosembleError, InputError
 from ecosemble.papers.multi_simulator.north_sea import PRIORS, read_north_sea
-from ecosemble.papers.multi_simulator.north_sea_files import SHA256, download_north_sea, north_sea_files
+from ecosemble.papers.multi_simulator.north_sea_files import north_sea_files
+from ecosemble.papers.outside_data import NORTH_SEA, download
 
 CONTENT = b"stands in for the data"
 
@@ -31,7 +32,7 @@ def server(monkeypatch):
 
 
 def test_a_download_with_the_right_digest_is_kept(server, tmp_path):
-    download_north_sea(tmp_path / "data", f"{server}/whole", hashlib.sha256(CONTENT).hexdigest())
+    download(tmp_path / "data", f"{server}/whole", hashlib.sha256(CONTENT).hexdigest())
     assert (tmp_path / "data").read_bytes() == CONTENT
 
 
@@ -41,7 +42,7 @@ def test_a_download_with_the_right_digest_is_kept(server, tmp_path):
 )
 def test_any_other_download_leaves_no_file(server, tmp_path, path, pinned, message):
     with pytest.raises(EcosembleError, match=message):
-        download_north_sea(tmp_path / "data", f"{server}/{path}", hashlib.sha256(pinned).hexdigest())
+        download(tmp_path / "data", f"{server}/{path}", hashlib.sha256(pinned).hexdigest())
     assert not list(tmp_path.iterdir())
 
 
@@ -55,7 +56,7 @@ def test_the_wrong_files_are_refused(tmp_path):
 
 def test_the_pinned_file_and_its_csvs_agree(shared_data):
     file = shared_data / "north_sea" / "northseamsy.RData"
-    assert hashlib.sha256(file.read_bytes()).hexdigest() == SHA256
+    assert hashlib.sha256(file.read_bytes()).hexdigest() == NORTH_SEA.sha256
     from_r, from_csv = (read_north_sea(north_sea_files(path)) for path in (file, file.parent))
     assert from_r.species == from_csv.species == ("N.pout", "Herring", "Cod", "Sole")
     for one, other in zip(from_r.sources, from_csv.sources, strict=True):

@@ -15,12 +15,12 @@ def test_the_smoke_run_draws_every_figure_and_labels_what_it_cannot_check(smoke)
     assert "NOT CONVERGED" in claims.loc["end_of_fishing_converges", "claim"]
     assert set(claims.filter(like="north_sea", axis=0)["verdict"]) == {"not checkable"}
     assert "synthetic" in pd.read_csv(folder / "table_a3.csv").columns[0]
-    assert "north_sea: download" in (results / "logs" / "summarise_simulators.log").read_text()
+    assert "outside_data=download" in (results / "logs" / "summarise_simulators.log").read_text()
 
 
 def test_turning_the_north_sea_on_plans_its_jobs_and_refits_nothing_else(smoke, snakemake):
     folder = smoke("multi_simulator").parents[1]
     plan = snakemake(folder, "multi_simulator", "--dry-run", config=["multi_simulator={north_sea: download}"])
     assert plan.returncode == 0, plan.stderr
-    assert "rule download_north_sea" in plan.stdout
+    assert "rule download_outside_data" in plan.stdout
     assert plan.stdout.count("rule fit_") == plan.stdout.count("rule fit_north_sea") == 1

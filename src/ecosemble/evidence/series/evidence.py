@@ -13,7 +13,7 @@ from ecosemble.evidence.kind import Evidence, EvidenceKind, Known, Setting, Stag
 from ecosemble.evidence.series import workspace as w
 from ecosemble.evidence.series.filtering import Filter, run_filter
 from ecosemble.evidence.series.history import history_of
-from ecosemble.evidence.series.motion import STRIDE, rows_of_step
+from ecosemble.evidence.series.motion import rows_of_step
 from ecosemble.evidence.series.records import Records
 from ecosemble.evidence.series.schema import series_schemas
 from ecosemble.evidence.series.timeline import Timeline, timeline_of
@@ -28,7 +28,10 @@ PROCESS_NOISE, OBSERVATION_ERROR = "process_noise", "observation_error"
 _MOST_NOISE = 2.0
 _LEAST_ERROR = 0.01
 # A site's tape has room for so many steps in all, and so many more for each of its moments.
-_STEPS, _STEPS_PER_MOMENT = 2000, 12
+_STEPS, _STEPS_PER_MOMENT = 4000, 12
+# Long steps leave small jumps in the likelihood, on which NUTS can trip. A short series can afford short
+# steps, and needs them, since its posterior reaches far.
+_STRIDES, _FEW_VALUES = (0.25, 0.8), 300
 _MEMBERS_PER_CHUNK = 50
 
 
@@ -69,7 +72,7 @@ class Counts(Evidence):
         )
         return [Stage(self.filter(setting, timeline_of(self.records)), obstacle, likelihood=True)]
 
-    def filter(self, setting: Setting, timeline: Timeline, stride: float = STRIDE) -> Filter:
+    def filter(self, setting: Setting, timeline: Timeline, stride: float | None = None) -> Filter:
         network, size, seen = setting.network, setting.network.size, ~np.isnan(self.measured.abundance)
         typical = np.ones(size) if setting.prior.typical is None else setting.prior.typical
         centre = np.log(np.where(seen, self.measured.abundance, typical))
@@ -92,7 +95,8 @@ class Counts(Evidence):
             w.new_workspace(int(held.max()), len(timeline.gaps), int(rows.max())),
             np.array([centre, spread**2]),
             float(self.records.outliers),
-            stride,
+            stride
+            or float(np.clip(_STRIDES[0] * (len(self.records.values) / _FEW_VALUES) ** 0.5, *_STRIDES)),
             setting.places[PROCESS_NOISE].start,
             np.zeros((len(timeline.readings), 3)),
             np.zeros((timeline.moments[:, -1].max() + 1, size + 1, size)),

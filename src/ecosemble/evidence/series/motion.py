@@ -18,9 +18,6 @@ from ecosemble.numerics.kernels import Floats, Ints, inline_kernel
 from ecosemble.numerics.linear import span
 from ecosemble.numerics.simd import load_at, store_at, total, zeros
 
-# A step is at most this long, in units of the fastest rate. The covariance is stable up to 1.39.
-STRIDE = 1.0
-
 _REACH = (0.5, 0.5, 1.0, 0.0)  # from a step's start to its next stage
 _WEIGHT = (1 / 6, 1 / 3, 1 / 3, 1 / 6)
 # A rise brings stronger slopes within the step. A fall does not, so it counts for less.
@@ -63,7 +60,10 @@ def advance(
     left: float,
     stride: float,
 ) -> float:
-    """Take one step of the time `left`, and return its length."""
+    """Take one step of the time `left`, and return its length.
+
+    That is at most `stride`, in units of the fastest rate. The covariance is stable up to 1.39.
+    """
     n, step = species.size, left
     state, change, summed = w.STATE * height, w.CHANGE * height, w.TOTAL * height
     scale_rows(tape, at, 1.0, planes, state, n)

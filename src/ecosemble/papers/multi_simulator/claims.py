@@ -42,7 +42,7 @@ _NORTH_SEA = {
 # Its smallest bulk ESS: 0.067 a second for 17,373 seconds.
 _VIGNETTE_ESS = 1164
 _OTHER_PRIORS = in_our_set_up("we use EcoEnsemble's default priors, which its stored run seems not to have")
-_NO_NORTH_SEA = "the data are not supplied; set multi_simulator.north_sea"
+_NO_NORTH_SEA = "the data are not supplied; set outside_data"
 
 
 def _of_fit(claim: Claim, convergence: Convergence) -> Claim:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ecosemble.analysis.scores import scored
 from ecosemble.io.atomic import PathLike
 from ecosemble.numerics.kernels import Floats
 
@@ -20,7 +21,8 @@ NAMES = list(SPECIES.values())
 # Every setting was chosen on the first three. The others were run once, afterwards.
 TUNING, UNTOUCHED = (15, 19, 23), (17, 21, 25)
 OFFSET = 1e-4  # added to a biomass before its logarithm is taken
-SETTLED_FROM, LAST_SIX_FROM = 11, 27  # days
+SETTLED_DAYS, LAST_SIX_FROM = np.arange(11.0, 38.0, 2.0), 27
+NO_CHANGE = "no_change"
 
 
 class Effects(NamedTuple):
@@ -34,23 +36,34 @@ def logged(biomass: Floats) -> Floats:
     return np.log(biomass + OFFSET)
 
 
-def read_jars(path: PathLike, temperature: int) -> pd.DataFrame:
-    """A row for each value: `jar`, `community`, `day`, `species` and `biomass`."""
+def read_jars(path: PathLike, temperature: int, communities: int | None = None) -> pd.DataFrame:
+    """A row for each value: `jar`, `community`, `day`, `species` and `biomass`.
+
+    A quick test may take only the first communities. Those are all that the first few species can form.
+    """
     table = pd.read_csv(path).dropna(subset="species_biomass")
     table = table[table["temperature"] == temperature]
     columns = {
         "jar": table["microcosmID"],
-        "community": [" ".join(sorted(SPECIES[code] for code in one.split(", "))) for one in table["combination"]],
+        "community": [
+            " ".join(sorted(SPECIES[code] for code in one.split(", "))) for one in table["combination"]
+        ],
         "day": table["day"],
         "species": table["predicted_species"].map(SPECIES),
         "biomass": table["species_biomass"],
     }
-    return pd.DataFrame(columns).reset_index(drop=True)
+    jars = pd.DataFrame(columns)
+    ordered = sorted(jars["community"].unique(), key=lambda community: community.split()[::-1])
+    return jars[jars["community"].isin(ordered[:communities])].reset_index(drop=True)
 
 
 def effects_in(jars: pd.DataFrame) -> Effects:
-    settled = jars[jars["day"] >= SETTLED_FROM]
-    means = settled.assign(mean=logged(settled["biomass"].to_numpy())).groupby(["community", "species"])["mean"].mean()
+    settled = jars[jars["day"] >= SETTLED_DAYS[0]]
+    means = (
+        settled.assign(mean=logged(settled["biomass"].to_numpy()))
+        .groupby(["community", "species"])["mean"]
+        .mean()
+    )
     communities, rows = sorted(jars["community"].unique()), []
     for community in communities:
         for absent in community.split():
@@ -59,9 +72,15 @@ def effects_in(jars: pd.DataFrame) -> Effects:
                     (community, without, absent, name, means[without, name] - means[community, name])
                     for name in without.split()
                 ]
-    return Effects(pd.DataFrame(rows, columns=["community", "without", "absent", "species", "observed"]), means)
+    return Effects(
+        pd.DataFrame(rows, columns=["community", "without", "absent", "species", "observed"]), means
+    )
 
 
 def presence(communities: list[str]) -> Floats:
     """Communities × species."""
     return np.array([[name in community.split() for name in NAMES] for community in communities], float)
+
+
+def no_change(effects: pd.DataFrame) -> pd.DataFrame:
+    return scored(effects, NO_CHANGE, np.zeros((1, len(effects))))

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from ecosemble.analysis.scores import OURS
 from ecosemble.combine.fit import fit_ensemble
 from ecosemble.combine.hold_out import held_out_forecasts
 from ecosemble.combine.nuts import Effort
@@ -13,11 +14,21 @@ from ecosemble.io.atomic import PathLike
 from ecosemble.numerics.streams import derived_seed
 from ecosemble.papers.multi_simulator.north_sea import PRIORS, read_north_sea
 from ecosemble.papers.multi_simulator.north_sea_files import north_sea_files
+from ecosemble.papers.validation.tasks import ECOENSEMBLE, NORTH_SEA
 from ecosemble.progress import log
 
 HOLD_OUT = 2008
-# EcoEnsemble's model with its priors, and the default of `ecosemble combine`.
-ECOENSEMBLE, OWN_VARIATION = "ecoensemble", "own_variation"
+OWN_VARIATION = "own_variation"  # the default of `ecosemble combine`
+
+
+def forecast_north_sea(
+    path: PathLike, effort: dict[str, Any], seed: int, threads: int | None
+) -> dict[str, pd.DataFrame]:
+    """From the first origin. EcoEnsemble's model stands among the baselines."""
+    table = score_north_sea(path, effort, seed, threads).query("origin == origin.min()")
+    theirs = table[(table["variant"] == ECOENSEMBLE) & (table["method"] == OURS)].assign(method=ECOENSEMBLE)
+    table = pd.concat([table[table["variant"] == OWN_VARIATION], theirs], ignore_index=True)
+    return {NORTH_SEA: table.assign(cluster=table["species"])}
 
 
 def score_north_sea(path: PathLike, effort: dict[str, Any], seed: int, threads: int | None) -> pd.DataFrame:
