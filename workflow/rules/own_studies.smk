@@ -75,7 +75,8 @@ rule write_own_page:
     params:
         code=code_hash("studies/write_page.py"),
         templates=[
-            source_hash(PACKAGE / "pages" / "templates" / name) for name in ("base.html", "study.html", "study_series.html")
+            source_hash(PACKAGE / "pages" / "templates" / name)
+            for name in ("base.html", "study.html", "study_series.html")
         ],
         settings=lambda wildcards: OWN_STUDIES[wildcards.name].settings,
     script:

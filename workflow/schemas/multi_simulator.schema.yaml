@@ -3,8 +3,9 @@ additionalProperties: false
 required: [north_sea, replicates, replicates_per_job, fitting_draws, nuts]
 properties:
   north_sea:
-    description: Give a path to northseamsy.RData or to a folder of its CSVs, or download.
-    type: [string, "null"]
+    description: Give a path to northseamsy.RData or to a folder of its CSVs, or download. False leaves it out.
+    not: {const: true}
+    type: [string, boolean, "null"]
     minLength: 1
   replicates: {type: integer, minimum: 2}
   replicates_per_job: {type: integer, minimum: 1}
