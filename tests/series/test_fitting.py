@@ -126,7 +126,9 @@ def test_a_forecast_has_the_process_noise_of_the_closed_form(tmp_path):
     ensemble = fitted(study_of(table, ONE, model="gompertz", priors=priors, size=4000))
     ensemble.extra["process_noise"][:] = 0.5
     ecosemble.save_ensemble(ensemble, tmp_path / "rats.h5")
-    bands = ecosemble.forecast(ecosemble.load_ensemble(tmp_path / "rats.h5"), [1], [0, 0.3, 2, 20]).table()[1:]
+    bands = ecosemble.forecast(ecosemble.load_ensemble(tmp_path / "rats.h5"), [1], [0, 0.3, 2, 20]).table()[
+        1:
+    ]
     spread = 0.5 * np.sqrt(-np.expm1(-1.6 * bands["time"]) / 1.6)
     np.testing.assert_allclose(
         np.log(bands["high"] / bands["low"]), 2 * stats.norm.ppf(0.975) * spread, rtol=0.07

@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--hold-out",
         metavar="TIME",
-        help="fit the series only before this time or date, and score the forecasts of the rest in validation.csv",
+        help="fit the series only before this time or date, and score the rest in validation.csv",
     )
     add_threads(parser)
 

@@ -57,11 +57,11 @@ FILES = {file.name: file for files in DATA_SETS.values() for file in files}
 
 def how_to_get(data_sets: Iterable[str]) -> str:
     addresses = " ".join(file.url for name in data_sets for file in DATA_SETS[name])
-    return f"Add --config outside_data=download, or set outside_data to a folder that holds these files: {addresses}"
+    return f"Add --config outside_data=download, or give it a folder that holds these files: {addresses}"
 
 
 def outside_files(setting: str | None) -> dict[str, list[str]]:
-    """The files of each data set that `outside_data` supplies: in its folder, or in one directly below that."""
+    """The files of each data set that `outside_data` supplies. A folder is searched one level down."""
     if setting in (None, "download"):
         return {
             name: [f"{DOWNLOADS}/{file.name}" for file in files]

@@ -170,6 +170,6 @@ KIND = PriorKind(
     _read,
     link_keys=("presence", "paired"),
     known_keys=("equilibrium",),
-    summary="At the centre, which is the series' mean, each species' per-capita rate is normal around 0, and the "
-    "size of each effect on it is exponential. Both are on the scale of that species' pace.",
+    summary="At the centre, which is the series' mean, each species' per-capita rate is normal around 0, "
+    "and the size of each effect on it is exponential. Both are on the scale of that species' pace.",
 )

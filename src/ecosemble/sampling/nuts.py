@@ -155,7 +155,7 @@ def _run(
 
         return whitened
 
-    chains = run_chains(new_density, np.linalg.solve(axes, (starts - centre).T).T, 0.0, effort, seed, threads)
+    chains = run_chains(new_density, (starts - centre) @ np.linalg.inv(axes).T, 0.0, effort, seed, threads)
     return replace(chains, points=centre + chains.points @ axes.T)
 
 

@@ -50,7 +50,7 @@ def held_out_forecasts(
 
 
 def _past(values: pd.DataFrame, later: pd.DataFrame, floors: np.ndarray, origin: float) -> pd.DataFrame:
-    """A species that was not yet at a site was at 0 there, or where 0 has no logarithm, at its least elsewhere."""
+    """A species that was not yet at a site was at its floor there, or without one at its least elsewhere."""
     past, keys = values[values["time"] < origin], ["species", "site"]
     new = later.assign(observed=floors).drop_duplicates(keys)
     new = new[~new.set_index(keys).index.isin(past.set_index(keys).index)]

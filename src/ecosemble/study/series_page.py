@@ -49,7 +49,8 @@ def series_section(
     if len(missed := noise[(noise["coverage"] < TOO_NARROW) & (noise["values"] >= _LEAST_TO_JUDGE)]):
         sentences.append((True, f"The fit often misses the next value of {joined(list(missed['species']))}."))
     if scores:
-        since = f"The values from {clock.in_words(series.hold_out)} on were held out, and all else here rests on those before."
+        first = clock.in_words(series.hold_out)
+        since = f"The values from {first} on were held out, and all else here rests on those before."
         sentences += [(False, since), *verdicts(scores["held_out"])]
     else:
         sentences.append(

@@ -51,6 +51,7 @@ priors:
 known:
   # equilibrium:   # today's abundances, each in any unit. Others are in multiples of today's
   #   {top}: [100, 300]
+  # series: {{table: counts.csv}}   # counts over time. With these, set kind above to centred
   # not_populations: [{hub}]   # such as temperature, detritus or a fleet
   # responses:   # what was seen after an earlier action
   #   - {{control: {{{top}: 0.5}}, after: 5, changed: {{{hub}: [0.5, 2]}}}}

@@ -72,3 +72,6 @@ class Clock(NamedTuple):
             return f"{time:g}"
         start, since = (_YEAR_2000, time - 2000) if self._in_years else (self.first, time)
         return f"{start + timedelta(since * DAYS_IN[self.unit.lower().removesuffix('s')] + 1e-5):%Y-%m-%d}"
+
+    def span(self, first: float, last: float) -> str:
+        return f"The series runs from {self.in_words(first)} to {self.in_words(last)}."

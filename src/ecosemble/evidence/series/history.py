@@ -45,7 +45,7 @@ def history_of(site: Site, start: float, end: float) -> History:
 
 
 def rounded(times: Floats | float) -> Floats:
-    """So that a repeated event falls on the very time of a count, and not a rounding error before or after."""
+    """So that a repeated event falls on the very time of a count, and not just before or after it."""
     return np.round(times, 9)
 
 

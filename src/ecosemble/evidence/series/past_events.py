@@ -33,25 +33,26 @@ def read_events(
             float(rounded(clock.of(entry[key], f"{place}.{key}"))) if key in entry else default
             for key, default in (("at", first), ("until", math.inf))
         )
-        span = f"The series runs from {clock.in_words(first)} to {clock.in_words(last)}"
+        span = clock.span(first, last)
         if at > last:
             raise InputError(
-                f"{place}.at: this is after the last value. {span}. What is to come goes under actions."
+                f"{place}.at: this is after the last value. {span} What is to come goes under actions."
             )
         if until <= max(at, first):
-            raise InputError(f"{place}.until: this is not after the event's start, or the series'. {span}.")
+            raise InputError(f"{place}.until: this is not after the event's start, or the series'. {span}")
         done = {key: value for key, value in entry.items() if key not in ("at", "until", "every", "sites")}
         timing = {"until": until - at} | {key: entry[key] for key in ("every",) if key in entry}
         (step,) = read_action(network, "", done | timing, place, last - at + 1e-6).steps
         if at < first and not (step.lasting or step.every or (step.factors == 0).any()):
-            raise InputError(f"{place}.at: this is before the first value, and so can show in none. {span}.")
+            raise InputError(f"{place}.at: this is before the first value, and so can show in none. {span}")
         if step.pressed.any():
             raise InputError(f"{place}.press: a press up or down has no size. Give it as a number.")
         sites = table.chosen(entry["sites"], f"{place}.sites") if "sites" in entry else []
         when = f"{'From' if step.lasting or step.every else 'At'} {clock.in_words(at)}"
         when += f" until {clock.in_words(until)}" if until < math.inf else ""
         when += f", every {step.every:g} {clock.unit}" if step.every else ""
-        words = f"{when}{f', at {sites_in_words(sites)}' if sites else ''}: {read_action(network, '', done, place).words}."
+        when += f", at {sites_in_words(sites)}" if sites else ""
+        words = f"{when}: {read_action(network, '', done, place).words}."
         found.append(
             PastEvent(replace(step, at=at, until=until), sites or list(dict.fromkeys(table.sites)), words)
         )

@@ -79,7 +79,7 @@ def read_series_table(given: Settings, place: str, network: Network, folder: Pat
 
 
 def _site_columns(sheet: Sheet, columns: list[int], given: Settings) -> list[int]:
-    """Values of one species at one time and site are replicates, unless some other column tells them apart."""
+    """Values of one species at one time and site are replicates, unless a column tells them apart."""
     header, repeated = sheet.table.header, sheet.repeats(columns)
     if repeated and repeated[2] and given.get("site") != []:
         earlier, later, differing = repeated

@@ -68,7 +68,7 @@ AIMS = [
 
 def validation_claims(tasks: t.Tasks) -> Iterator[Claim]:
     for aim in AIMS:
-        covers = f"{t.TASKS[aim.task]}. The 90% intervals hold {COVERAGE[0]:.0%} to {COVERAGE[1]:.0%} of the values."
+        covers = f"{t.TASKS[aim.task]}. The 90% intervals hold about 90% of the values."
         if aim.task not in tasks:
             yield not_checkable(
                 f"{aim.task}_score", aim.statement, published=aim.most, reason=_NO_DATA, kind="ours"
