@@ -12,6 +12,7 @@ import numpy as np
 from timing import PROJECT, begin_table, print_row
 
 from ecosemble.evidence.series.jumps import OUTLIER_FACTOR
+from ecosemble.evidence.series.timeline import timeline_of
 from ecosemble.numerics.kernels import Bools
 from ecosemble.priors.draws import draw_from
 from ecosemble.progress import log
@@ -46,7 +47,7 @@ def covered(problem: Problem, seed: int, threads: int | None) -> Bools:
     rng, target, (counts,) = np.random.default_rng(seed), Target(problem), problem.evidence
     truth, (centre, variance) = (
         target.parameters(draw_from(problem.box, 1, rng), 1)[0],
-        target.stages[0].test.start,
+        counts.filter(problem.setting(), timeline_of(counts.records)).start,
     )
     times, start = np.arange(float(FITTED + AHEAD)), np.exp(rng.normal(centre, variance**0.5))
     logs = path(

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import linalg, special, stats
 
 from ecosemble.evidence.series.evidence import Counts
-from ecosemble.evidence.series.filtering import run_filter
+from ecosemble.evidence.series.filtering import likelihood_of, run_filter
 from ecosemble.evidence.series.timeline import timeline_of
 from ecosemble.network.network import Network
 from ecosemble.study.reading import read_study
@@ -43,7 +43,8 @@ def our_filter(study, stride=None):
     problem = read_study(study).candidates[0].problem
     counts = next(piece for piece in problem.evidence if isinstance(piece, Counts))
     made = counts.filter(problem.setting(), timeline_of(counts.records), stride)
-    return made, lambda *parts: run_filter(made, np.concatenate(parts).astype(float), np.zeros(0))
+    likelihood = likelihood_of(made)
+    return made, lambda *parts: run_filter(likelihood, np.concatenate(parts).astype(float), np.zeros(0))
 
 
 def kalman(growth, matrix, noise, error, start, times, logs, shifts=None):

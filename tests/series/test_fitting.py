@@ -74,19 +74,16 @@ def test_today_is_the_last_fitted_state_and_the_forecast_beats_the_baselines(res
     assert scores.groupby("method")["crps"].mean().idxmin() == "ecosemble"
 
 
-def test_held_out_values_change_no_forecast_and_a_baseline_that_wins_is_named(tmp_path):
+def test_a_baseline_that_wins_is_named_and_held_out_values_change_no_forecast(tmp_path):
     stalled = cycles(24)
     stalled.loc[20:, ["Hare", "Lynx"]] = stalled.loc[19, ["Hare", "Lynx"]].to_numpy() * 1.01
     found = [
         ecosemble.run_study(study_of(table, size=100), out, hold_out=2020).tables["held_out"]
         for table, out in ((cycles(24), None), (stalled, tmp_path))
     ]
-    assert not np.array_equal(found[0]["observed"], found[1]["observed"])
+    pd.testing.assert_frame_equal(*(table[["low", "median", "high"]] for table in found))
     page = (tmp_path / "study.html").read_text()
     assert "The random walk beats this forecast" in page and "too narrow" in page
-    same = [cycles(24), cycles(24).assign(Hare=lambda table: table["Hare"].where(table["time"] < 2020, 1.5))]
-    bands = [ecosemble.run_study(study_of(one, size=100), hold_out=2020).tables["held_out"] for one in same]
-    pd.testing.assert_frame_equal(*(table[["low", "median", "high"]] for table in bands))
 
 
 def test_the_result_depends_on_neither_the_threads_nor_the_units():
@@ -118,6 +115,40 @@ def test_a_harvest_that_goes_on_is_learned_from_and_goes_on_in_the_forecast():
     tables = ecosemble.run_study(study_of(table, ONE, series, actions=actions, size=200)).tables
     ends = tables["forecasts"].query("time == 10 and measure == 'abundance'").set_index("action")["median"]
     assert ends.to_dict() == pytest.approx({"(no action)": 50, "Stop": 100}, rel=0.06)
+
+
+@pytest.mark.parametrize(
+    ("event", "action", "without", "with_it"),
+    [
+        ({"at": 4, "control": {"Rat": 0.5}}, {"at": 2, "harvest": {"Rat": 0.2}}, 50, 80),
+        ({"at": 4, "every": 3, "introduce": {"Rat": 1}}, {"eradicate": "Rat"}, 100, 0),
+    ],
+)
+def test_an_action_ends_the_control_or_the_restocking_that_would_undo_it(event, action, without, with_it):
+    values = np.where(np.arange(8) < 4, 100, without) * np.exp(np.random.default_rng(0).normal(0, 0.005, 8))
+    priors = {"kind": "uniform", "growth": 1, "strength": 0.01}
+    study = study_of(
+        sheet(np.arange(8.0), values, ["Rat"]), ONE, {"events": [event]}, priors=priors, size=100
+    )
+    forecasts = ecosemble.run_study(study | {"actions": {"Act": action}}).tables["forecasts"]
+    ends = forecasts.query("time == 10 and measure == 'abundance'")["median"]
+    assert list(ends) == pytest.approx([without, with_it], rel=0.05)
+
+
+def test_an_empty_site_is_forecast_from_its_release(tmp_path):
+    values = 100 * np.exp(np.random.default_rng(0).normal(0, 0.02, (12, 1)))
+    table = pd.concat(
+        [sheet(np.arange(12.0), values * k, ["Rat"]).assign(plot=k) for k in (0, 1)], ignore_index=True
+    )
+    series = {"events": [{"at": 9, "introduce": {"Rat": 10}, "sites": 0}]}
+    study = study_of(table, ONE, series, priors={"kind": "uniform", "growth": 1, "strength": 0.01}, size=100)
+    table.loc[9:11, "Rat"] = 20.5
+    ours = (
+        ecosemble.run_study(study, tmp_path, hold_out=9)
+        .tables["held_out"]
+        .query("method == 'ecosemble' and site == '0'")
+    )
+    np.testing.assert_allclose(np.exp(ours["median"]), 100 / (1 + 9 * np.exp(-np.arange(3))), rtol=0.04)
 
 
 def test_a_forecast_has_the_process_noise_of_the_closed_form(tmp_path):

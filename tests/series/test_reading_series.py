@@ -37,6 +37,9 @@ def test_tables_are_one_place_unless_they_repeat_a_species():
             ).series.records.sites
         )
 
+    assert sites(TABLE[:3], TABLE[3:]) == 1
+    with pytest.raises(InputError, match="names no site, and another table does"):
+        sites(PLOTS.drop(columns="Lynx"), TABLE.drop(columns="Hare"))
     assert (sites(TABLE.drop(columns="Hare"), TABLE.drop(columns="Lynx")), sites(TABLE, TABLE)) == (1, 2)
 
 
@@ -63,7 +66,20 @@ def test_values_of_a_species_that_an_event_removed_are_reported():
         (TABLE.assign(Hare=-1), {}, {}, "row 0, column 'Hare': -1 is negative"),
         (TABLE[:3], {}, {}, "no site has values at 4 times"),
         (TABLE.assign(Hare=0, Lynx=0), {}, {}, "no value above 0"),
-        (PLOTS, {"site": "time"}, {}, "known.series"),
+        (PLOTS.drop(columns="fence").rename(columns={"plot": "sex"}), {}, {}, "rows differ in sex"),
+        (TABLE.melt("time", var_name="species"), {"rename": {"Lynx": "Hare"}}, {}, "are read as one species"),
+        (
+            TABLE,
+            {},
+            {"network": {"file": PAIR, "groups": {"All": ["Hare", "Lynx"]}}},
+            "is in the group 'All'",
+        ),
+        (
+            TABLE,
+            {"events": [{"control": {"Lynx": 0.5}}, {"at": 2003, "pulse": {"Lynx": 2}}]},
+            {},
+            "would undo",
+        ),
         (
             PLOTS.rename(columns={"plot": "p"}).assign(p=range(12), fence=range(12)),
             {},
@@ -144,3 +160,30 @@ def test_real_sheets_are_read_as_they_were_saved(shared_data, names, tables, val
     records = read_study({"network": network, "known": {"series": series}}).series.records
     expected = values or pd.read_csv(series[0]["table"], skipinitialspace=True).iloc[:, 1:3].count().sum()
     assert (len(records.values), len(records.sites)) == (expected, sites)
+
+
+def test_held_out_values_decide_nothing_that_is_fitted_and_are_all_scored():
+    later = PLOTS.assign(Lynx=PLOTS["Lynx"].where(PLOTS["time"] < 2005, 3.3))
+    one, other = (read_study(study_of(table), 2005) for table in (PLOTS, later))
+    assert one.sampling_digest("lotka_volterra") == other.sampling_digest("lotka_volterra")
+    assert (other.series.records.times >= 2005).sum() == 4
+
+
+def test_a_site_that_ended_early_is_not_today_and_likely_slips_are_reported():
+    table = pd.concat(
+        [TABLE.assign(plot="a"), TABLE[:1].assign(plot="b"), TABLE.assign(plot="c", Lynx=np.nan)]
+    )
+    series = read_study(study_of(table.reset_index(drop=True))).series
+    assert series.starts == (0,)
+    assert "only one time at the site b" in series.cautions[0]
+    assert "Lynx has only blanks at the site c" in series.cautions[1]
+
+
+def test_the_unit_of_time_comes_from_the_heading_and_a_year_is_a_year():
+    weekly = TABLE.rename(columns={"time": "Week"})
+    assert read_study(study_of(weekly)).time_unit == "weeks"
+    assert "read as days" in read_study(study_of(weekly, time_unit="days")).series.cautions[0]
+    dated = TABLE.assign(time=[f"{year}-01-01" for year in range(1991, 1997)])
+    assert read_study(study_of(dated), 1996).series.fitted.times.max() == 1995
+    with pytest.raises(InputError, match="1996 could be a year"):
+        read_study(study_of(dated, time_unit="days"), 1996)

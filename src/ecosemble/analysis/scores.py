@@ -162,19 +162,21 @@ def contests(forecasts: pd.DataFrame) -> list[Contest]:
 
 def verdicts(forecasts: pd.DataFrame) -> list[tuple[bool, str]]:
     """Plain sentences on all species and origins together, each with whether it is a warning."""
-    found = []
+    found, over = [], " over all the origins" * (forecasts["origin"].nunique() > 1)
     for contest in contests(forecasts):
         name, lost = f"the {contest.baseline.replace('_', ' ')}", contest.theirs <= contest.ours
         winner = f"{name.capitalize()} beats this forecast" if lost else f"This forecast beats {name}"
         scores = "{:.3g} against {:.3g}".format(*sorted([contest.ours, contest.theirs]))
         doubt = "" if contest.clear else ", but by no more than chance could"
-        found.append((lost, f"{winner}{doubt}: its CRPS is {scores}, and lower is better."))
+        found.append((lost, f"{winner}{doubt}: its CRPS{over} is {scores}, and lower is better."))
     ours = forecasts[forecasts["method"] == OURS]
     share, count = ours["covered"].mean(), len(ours)
-    held = (
-        f"The {LEVEL:.0%} intervals held {ours['covered'].sum():,} of {count:,} held-out values ({share:.0%})"
-    )
-    if share < TOO_NARROW:
+    origins, first = ours["origin"].nunique(), ours[ours["origin"] == ours["origin"].min()]
+    inside = first["covered"]
+    held = f"The {LEVEL:.0%} intervals held {inside.sum():,} of {len(first):,} held-out values"
+    held += f" ({inside.mean():.0%})"
+    held += f", and {share:.0%} in the forecasts from all {origins} origins" * (origins > 1)
+    if min(share, inside.mean()) < TOO_NARROW:
         return [
             *found,
             (True, f"{held}. They are too narrow, so the forecasts are surer than they should be."),

@@ -56,6 +56,18 @@ def read_action(
         steps[here], done = _read_step(network, entry, here)
         _check_times(steps[here], here, horizon)
         words.append(done + _times_in_words(steps[here], time_unit, len(entries) > 1))
+    check_overlaps(network, steps)
+    action = Action(name, "; ".join(words), tuple(steps.values()))
+    if (action.introduced & action.held).any():
+        raise InputError(
+            f"{place}: control holds a share of today's population, and today there is none of "
+            f"{listed(network, action.introduced & action.held)}. Use harvest or pulse."
+        )
+    return action
+
+
+def check_overlaps(network: Network, steps: Mapping[str, Step]) -> None:
+    """The steps are by their places in the study."""
     for (_, holding), (here, other) in permutations(steps.items(), 2):
         if other.lasting or other.every:
             overlap = holding.at < other.until and other.at < holding.until
@@ -67,13 +79,6 @@ def read_action(
                 f"{here}: another step holds {listed(network, undone)} at the same time, and would undo "
                 "this. End one of the two with until."
             )
-    action = Action(name, "; ".join(words), tuple(steps.values()))
-    if (action.introduced & action.held).any():
-        raise InputError(
-            f"{place}: control holds a share of today's population, and today there is none of "
-            f"{listed(network, action.introduced & action.held)}. Use harvest or pulse."
-        )
-    return action
 
 
 def _check_times(step: Step, place: str, horizon: float) -> None:

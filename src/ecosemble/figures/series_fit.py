@@ -43,8 +43,10 @@ def series_figure(
     count, one_site = len(panels), rows["site"].nunique() == 1
     columns = 1 if one_site and count <= 3 else 2 if count <= 4 or rows["species"].nunique() == 2 else 3
     figure, grid = panel_grid(count, columns, (9.0 / columns, 2.1 if count <= 6 else 1.6))
+    margin = 0.02 * (rows["time"].max() - rows["time"].min())
     for axes, ((site, species), own) in zip(grid, panels, strict=True):
         _draw_panel(axes, own, floors[str(species)])
+        axes.set_xlim(rows["time"].min() - margin, rows["time"].max() + margin)
         for time in events.get(str(site), ()):
             axes.axvline(time, color=GREY, linewidth=0.8, linestyle=":")
         name = f"{species} ({units[str(species)]})" if units[str(species)] else str(species)
@@ -60,11 +62,12 @@ def series_figure(
 
 
 def _draw_panel(axes: Axes, rows: pd.DataFrame, floor: float) -> None:
-    values = rows["value"].clip(lower=floor)
+    # A panel of a forecast alone takes its scale from that.
+    values = (rows["value"] if rows["value"].notna().any() else rows["median"]).clip(lower=max(floor, 1e-300))
     middle = rows["median"][rows["median"] > 0].clip(values.min() / _ROOM, values.max() * _ROOM)
     least, most = np.nanmin([values.min(), middle.min()]), np.nanmax([values.max(), middle.max()])
-    bottom = max(min(rows["low"].min(), least), least / _ROOM, floor) / 1.25
-    top = min(max(rows["high"].max(), most), most * _ROOM) * 1.25
+    bottom = max(np.fmin(rows["low"].min(), least), least / _ROOM, floor) / 1.25
+    top = min(np.fmax(rows["high"].max(), most), most * _ROOM) * 1.25
     for part, own in rows.groupby("part", sort=False):
         colour, band = (
             _BANDS[str(part)][0],

@@ -36,6 +36,7 @@ class Sheet(NamedTuple):
     origin: datetime | None  # if the times were dates, they are days since this
     unused: list[int]  # the columns that nothing was read from
     names_column: int | None = None  # of a long sheet
+    time_heading: str = ""
 
     def error(self, problem: str, entry: int) -> InputError:
         return self.table.error(problem, int(self.rows[entry]), int(self.columns[entry]))
@@ -116,4 +117,5 @@ def read_sheet(
         origin,
         unused,
         names_column,
+        table.header[timed[0]],
     )

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ecosemble.analysis.scores import OURS, baselines, origins_from, scored
+from ecosemble.evidence.series.history import forecastable
 from ecosemble.evidence.series.records import Series
 from ecosemble.numerics.streams import generator
 from ecosemble.progress import progress_bar
@@ -36,7 +37,7 @@ def held_out_forecasts(
     origins = origins or origins_from(series.hold_out, records.times)
     with progress_bar("Held-out forecasts", len(origins), "origins") as bar:
         for origin in origins:
-            wanted = records.forecastable(origin)
+            wanted = forecastable(records, origin)
             later, species = values.iloc[wanted].assign(origin=origin), records.species[wanted]
             draws = np.vstack(
                 [predictors[k].later_values(records, origin, wanted)[models == k] for k in np.unique(models)]
@@ -55,7 +56,7 @@ def _past(values: pd.DataFrame, later: pd.DataFrame, floors: np.ndarray, origin:
     new = later.assign(observed=floors).drop_duplicates(keys)
     new = new[~new.set_index(keys).index.isin(past.set_index(keys).index)]
     least = new["species"].map(past.groupby("species")["observed"].min())
-    ends = new["site"].map(past.groupby("site")["time"].max())
+    ends = new["site"].map(past.groupby("site")["time"].max()).fillna(past["time"].max())
     return pd.concat(
         [past, new.assign(time=ends, observed=new["observed"].where(new["observed"] > -np.inf, least))]
     )

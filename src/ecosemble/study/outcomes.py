@@ -14,6 +14,7 @@ from ecosemble.dynamics.integration import EXPLODED, FAILED, OK
 from ecosemble.errors import InputError
 from ecosemble.events.action import Action, schedule_of
 from ecosemble.events.kind import Step
+from ecosemble.evidence.series.history import beside_action
 from ecosemble.network.names import listed
 from ecosemble.numerics.kernels import Bools, Floats, Ints
 from ecosemble.sampling.ensemble import Ensemble
@@ -109,7 +110,7 @@ def _effect(
 ) -> Effect:
     # A press that has no real size cannot be said to pass a threshold.
     schedule = schedule_of(
-        [*study.ongoing, *action.steps],
+        [*beside_action(study.ongoing, action), *action.steps],
         study.horizon,
         study.gone_below * (not study.at_new_equilibrium(action)),
     )

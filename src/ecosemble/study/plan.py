@@ -10,7 +10,7 @@ import numpy as np
 
 from ecosemble.events.action import Action
 from ecosemble.events.kind import Step
-from ecosemble.evidence.series.history import steps_after
+from ecosemble.evidence.series.history import going_on
 from ecosemble.evidence.series.records import Series
 from ecosemble.network.network import Network
 from ecosemble.numerics.kernels import Bools, Floats
@@ -74,11 +74,11 @@ class Study:
 
     @property
     def ongoing(self) -> list[Step]:
-        """What is left of the series' events. It goes on with any action, and with none."""
+        """The series' events that have begun and not ended."""
         if self.series is None:
             return []
         site = self.series.starts[0]
-        return steps_after(self.series.records.sites[site].steps, self.series.fitted.ends[site])
+        return going_on(self.series.records.sites[site], self.series.fitted.ends[site])
 
     @property
     def removed(self) -> Bools:

@@ -13,7 +13,7 @@ from ecosemble.events.action import schedule_of
 from ecosemble.events.kind import Step
 from ecosemble.evidence.series import filtering
 from ecosemble.evidence.series.evidence import OBSERVATION_ERROR, PROCESS_NOISE, Counts
-from ecosemble.evidence.series.history import rounded, steps_after
+from ecosemble.evidence.series.history import INSTANT, rounded, steps_after
 from ecosemble.evidence.series.jumps import OUTLIER_FACTOR
 from ecosemble.evidence.series.records import Records
 from ecosemble.numerics.kernels import Floats, Ints
@@ -26,7 +26,6 @@ from ecosemble.sampling.problem import Problem
 _FEWEST_MEMBERS, _MOST_MEMBERS, _MOST_NUMBERS = 100, 1000, 3 * 10**6
 # A member that explodes, or cannot be followed, is scored as this multiple of the species' mean.
 EXPLODED_AT = 1e4
-_INSTANT = 1e-8
 _LARGEST_COUNT = 1e15
 
 
@@ -60,17 +59,18 @@ class Predictor:
         return self.measured(np.exp(levels.clip(max=600)), records.species, rng), scores
 
     def later_values(self, records: Records, origin: float, wanted: Ints) -> Floats:
-        """Draws of these values of `records`, given those before `origin`. Each one's site must have some."""
-        past, out = records.only(records.times < origin), np.empty((len(self.parameters), len(wanted)))
-        sites, ends, seed = (
-            np.unique(records.site[wanted]),
-            past.ends,
-            derived_seed(self.seed, "origin", origin),
-        )
-        setting = self.problem.setting()
-        states = self.counts.filtered(
-            setting, self.parameters, seed, self.threads, past, (sites, ends[sites])
-        ).states
+        """Draws of these values of `records`, given those before `origin`. They must be `forecastable`."""
+        past, sites = records.only((records.times < origin) & records.held), np.unique(records.site[wanted])
+        seen, seed = past.ends[sites] > -np.inf, derived_seed(self.seed, "origin", origin)
+        # A site with no values yet is empty.
+        ends = np.where(past.ends > -np.inf, past.ends, rounded(origin - INSTANT))
+        states = np.zeros((len(self.parameters), len(sites), self.problem.network.size))
+        if seen.any():
+            asked, setting = (sites[seen], ends[sites[seen]]), self.problem.setting()
+            states[:, seen] = self.counts.filtered(
+                setting, self.parameters, seed, self.threads, past, asked
+            ).states
+        out = np.empty((len(self.parameters), len(wanted)))
         for number, site in enumerate(sites.tolist()):
             own = np.flatnonzero(records.site[wanted] == site)
             times, which = np.unique(records.times[wanted[own]], return_inverse=True)
@@ -92,12 +92,12 @@ class Predictor:
             # What happens at a time shows in its values, and in the next leg only.
             inside, last = (start <= times) & (times < end), min(end, times[-1])
             ahead = [
-                replace(step, at=max(step.at - _INSTANT, 0.0), until=step.until - _INSTANT)
-                for step in steps_after(steps, start - _INSTANT)
+                replace(step, at=max(step.at - INSTANT, 0.0), until=step.until - INSTANT)
+                for step in steps_after(steps, start - INSTANT)
             ]
             schedule = schedule_of(
                 [Step.nothing(state.shape[1]), *ahead],
-                last - start + (_INSTANT if end == np.inf else -_INSTANT),
+                last - start + (INSTANT if end == np.inf else -INSTANT),
             )
             schedule = schedule._replace(at=rounded(schedule.at), own_units=True)
             grid = np.unique(rounded(np.concatenate([[start, last], times[inside]]) - start))

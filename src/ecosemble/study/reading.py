@@ -99,15 +99,19 @@ def _understood(
     web = read_web(settings, folder)
     network, choices = web.network, read_models(settings.get("model", "lotka_volterra"), folder)
     horizon, time_unit = float(settings.get("horizon", DEFAULT_HORIZON)), settings.get("time_unit", "years")
-    actions = tuple(
-        read_action(network, str(label), given, f"actions.{label}", horizon, time_unit)
-        for label, given in settings.get("actions", {}).items()
-    )
-    given, series = settings.get("known", {}), None
+
+    def actions_in(unit: str) -> tuple[Action, ...]:
+        entries = settings.get("actions", {}).items()
+        return tuple(
+            read_action(network, str(label), one, f"actions.{label}", horizon, unit) for label, one in entries
+        )
+
+    given, actions, series = settings.get("known", {}), actions_in(time_unit), None
     today = _there_today(network, given, actions)
     if "series" in given:
-        series = read_series(given["series"], network, today, time_unit, folder, hold_out)
-        today = series.today
+        series = read_series(settings, network, today, folder, hold_out)
+        today, unit = series.today, series.records.clock.unit
+        actions, time_unit = actions if unit == time_unit else actions_in(unit), unit
     elif hold_out is not None:
         raise InputError(
             "hold-out: the study has no counts over time to hold out. Give them under known.series."

@@ -18,6 +18,7 @@ from ecosemble.study.series_fit import LEAST_WEIGHT, Tables
 
 _BAND = ["low", "median", "high"]
 _LEAST_TO_JUDGE = 10
+_UNFED_TO_WARN = 0.1
 
 
 def trusted(tables: Tables) -> Tables:
@@ -48,9 +49,19 @@ def series_section(
     noise = tables["noise"].query("candidate == @best")
     if len(missed := noise[(noise["coverage"] < TOO_NARROW) & (noise["values"] >= _LEAST_TO_JUDGE)]):
         sentences.append((True, f"The fit often misses the next value of {joined(list(missed['species']))}."))
+    if series.ongoing:
+        sentences.append((False, f"This goes on, with an action or without. {' '.join(series.ongoing)}"))
+    if len(unfed := noise[noise["chance_of_growing_unfed"] > _UNFED_TO_WARN]) and study.actions:
+        names = joined([f"{row.species} ({row.chance_of_growing_unfed:.0%})" for row in unfed.itertuples()])
+        cure = "The series does not rule that out, and priors: {kind: balanced} does."
+        sentences.append(
+            (True, f"In some of the models, a consumer can grow without its food: {names}. {cure}")
+        )
     if scores:
         first = clock.in_words(series.hold_out)
-        since = f"The values from {first} on were held out, and all else here rests on those before."
+        since = (
+            f"The values from {first} on were held out of the fit, and today is the last state before them."
+        )
         sentences += [(False, since), *verdicts(scores["held_out"])]
     else:
         sentences.append(
@@ -99,6 +110,8 @@ def _draw(
         remarks.append(f"These are {min(pairs.max() + 1, MOST_PANELS)} of the series. fit.csv has them all.")
     if held_out is not None and len(study.candidates) > 1:
         remarks.append("The forecast is that of all the models, by their weights.")
+    if held_out is None and len(series.starts) > 1:
+        remarks.append(f"The forecast is that of {len(series.starts)} sites together.")
     first, last = records.times.min(), records.times.max()
     events = {
         site.name: [at for at in history_of(site, first, last).at if at > first] for site in records.sites

@@ -18,8 +18,6 @@ DAYS_IN = {
     "minute": 1 / 1440,
 }
 
-_YEAR_2000 = datetime(2000, 1, 1)
-
 
 class Clock(NamedTuple):
     """Dates become calendar years, such as 2015.25, or in any other unit the time since the first."""
@@ -46,18 +44,23 @@ class Clock(NamedTuple):
                 f"time_unit: the series has dates, and '{self.unit}' has no length. Write years, months, "
                 "weeks, days, hours or minutes."
             )
-        seconds = np.round(
-            86_400 * days + (origin - (_YEAR_2000 if self._in_years else self.first)).total_seconds()
-        )
-        return np.asarray(seconds / (86_400 * length) + 2000 * self._in_years)
+        dates = np.datetime64(origin, "s") + np.round(86_400 * days).astype("timedelta64[s]")
+        if not self._in_years:
+            return np.asarray((dates - np.datetime64(self.first, "s")) / np.timedelta64(1, "D") / length)
+        years = dates.astype("datetime64[Y]")
+        begins, ends = years.astype(dates.dtype), (years + 1).astype(dates.dtype)
+        return np.asarray(1970 + years.astype(float) + (dates - begins) / (ends - begins))
 
     def of(self, given: float | str, place: str) -> float:
         """Of a time as a user writes it: a number, or where the series has dates, a date."""
-        try:
-            if np.isfinite(number := float(given)):
-                return number
-        except ValueError:
-            pass
+        number = float(pd.to_numeric(given, errors="coerce"))
+        if self.first and not self._in_years and number.is_integer() and 0 <= number - self.first.year < 100:
+            raise InputError(
+                f"{place}: {number:g} could be a year, or so many {self.unit} into the series. Give a date, "
+                f"such as {number:g}-01-01."
+            )
+        if np.isfinite(number):
+            return number
         if self.first is None:
             raise InputError(
                 f"{place}: '{given}' is not a number. The series has no dates, so give a plain time."
@@ -70,8 +73,11 @@ class Clock(NamedTuple):
     def in_words(self, time: float) -> str:
         if self.first is None:
             return f"{time:g}"
-        start, since = (_YEAR_2000, time - 2000) if self._in_years else (self.first, time)
-        return f"{start + timedelta(since * DAYS_IN[self.unit.lower().removesuffix('s')] + 1e-5):%Y-%m-%d}"
+        start, days = self.first, time * DAYS_IN[self.unit.lower().removesuffix("s")]
+        if self._in_years:
+            start = datetime(int(time), 1, 1)
+            days = time % 1 * (datetime(int(time) + 1, 1, 1) - start).days
+        return f"{start + timedelta(days + 1e-5):%Y-%m-%d}"
 
     def span(self, first: float, last: float) -> str:
         return f"The series runs from {self.in_words(first)} to {self.in_words(last)}."

@@ -11,7 +11,7 @@ from ecosemble.dynamics.models.sublinear import SublinearWeb
 from ecosemble.evidence.constraints import Limits
 from ecosemble.evidence.kind import Evidence, EvidenceKind, Known, Setting, Stage
 from ecosemble.evidence.series import workspace as w
-from ecosemble.evidence.series.filtering import Filter, run_filter
+from ecosemble.evidence.series.filtering import Filter, likelihood_of, run_filter
 from ecosemble.evidence.series.history import history_of
 from ecosemble.evidence.series.motion import rows_of_step
 from ecosemble.evidence.series.records import Records
@@ -29,9 +29,7 @@ _MOST_NOISE = 2.0
 _LEAST_ERROR = 0.01
 # A site's tape has room for so many steps in all, and so many more for each of its moments.
 _STEPS, _STEPS_PER_MOMENT = 4000, 12
-# Long steps leave small jumps in the likelihood, on which NUTS can trip. A short series can afford short
-# steps, and needs them, since its posterior reaches far.
-_STRIDES, _FEW_VALUES = (0.25, 0.8), 300
+_FEW_VALUES = 300
 _MEMBERS_PER_CHUNK = 50
 
 
@@ -70,7 +68,9 @@ class Counts(Evidence):
         obstacle = (
             "none could be followed through the series, as they explode or change far faster than it does"
         )
-        return [Stage(self.filter(setting, timeline_of(self.records)), obstacle, likelihood=True)]
+        return [
+            Stage(likelihood_of(self.filter(setting, timeline_of(self.records))), obstacle, likelihood=True)
+        ]
 
     def filter(self, setting: Setting, timeline: Timeline, stride: float | None = None) -> Filter:
         network, size, seen = setting.network, setting.network.size, ~np.isnan(self.measured.abundance)
@@ -95,8 +95,7 @@ class Counts(Evidence):
             w.new_workspace(int(held.max()), len(timeline.gaps), int(rows.max())),
             np.array([centre, spread**2]),
             float(self.records.outliers),
-            stride
-            or float(np.clip(_STRIDES[0] * (len(self.records.values) / _FEW_VALUES) ** 0.5, *_STRIDES)),
+            stride or _stride(len(self.records.values), dynamics.form),
             setting.places[PROCESS_NOISE].start,
             np.zeros((len(timeline.readings), 3)),
             np.zeros((timeline.moments[:, -1].max() + 1, size + 1, size)),
@@ -118,8 +117,9 @@ class Counts(Evidence):
 
         def work(part: slice) -> None:
             series, rng = self.filter(setting, timeline), generator(seed, "states", part.start)
+            likelihood = likelihood_of(series)
             for member in range(part.start, part.stop):
-                if run_filter(series, np.ascontiguousarray(parameters[member]), np.zeros(0)) == -np.inf:
+                if run_filter(likelihood, np.ascontiguousarray(parameters[member]), np.zeros(0)) == -np.inf:
                     continue
                 if states:
                     drawn[member] = _drawn(series.states, rng)
@@ -141,6 +141,15 @@ class Counts(Evidence):
                 setting, parameters[number::turn], seed + site, threads, own, wanted
             ).states[:, 0]
         return out
+
+
+def _stride(values: int, form: int) -> float:
+    """Long steps leave small jumps in the likelihood, on which NUTS can trip.
+
+    A short series needs short steps, since its posterior reaches far, and can afford them.
+    """
+    shortest = 0.4 if form == w.ANY_MODEL else 0.25
+    return float(np.clip(0.25 * (values / _FEW_VALUES) ** 0.5, shortest, 0.8))
 
 
 def _form_of(model: ModelKind) -> int:

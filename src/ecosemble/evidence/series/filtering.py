@@ -1,7 +1,7 @@
 """The extended Kalman filter over every site: the log likelihood of the series, and its gradient."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from ecosemble.evidence.series.jumps import (
 from ecosemble.evidence.series.motion import advance, retreat, rows_of_step
 from ecosemble.evidence.series.timeline import Timeline
 from ecosemble.evidence.series.workspace import Dynamics, Workspace
+from ecosemble.numerics.callbacks import VECTOR, Signature, unpacked
 from ecosemble.numerics.kernels import Floats, Ints, inner_kernel, lean_kernel
 
 # What is kept of each reading: the mean and the variance that were predicted for it, and its log density.
@@ -40,19 +41,9 @@ class Filter(NamedTuple):
     predictions: Floats
     states: Floats  # those that the timeline asks for, with a row and a column for every species of the web
 
-    def missed(self, parameters: Floats, level: float, mode: int) -> float:
-        return -run_filter(self, parameters, parameters[:0])
 
-    def log_likelihood(self, parameters: Floats, gradient: Floats) -> float:
-        return run_filter(self, parameters, gradient)
-
-
-@lean_kernel
-def run_filter(series: Filter, parameters: Floats, gradient: Floats) -> float:
-    """The log likelihood, or minus infinity if the model cannot be followed.
-
-    Adds its derivatives to `gradient`, unless that is empty.
-    """
+def _enter(data: Any, parameters: Floats, gradient: Floats) -> float:
+    series: Filter = unpacked(data)
     line, dynamics, summed = series.timeline, series.dynamics, 0.0
     load(dynamics.member, parameters)
     for k in range(len(dynamics.link_index)):
@@ -69,6 +60,36 @@ def run_filter(series: Filter, parameters: Floats, gradient: Floats) -> float:
             if gradient.size:
                 _backwards(series, parameters, site, species, end, gradient)
     return summed
+
+
+# By address, so that the filter is compiled once, and not again inside each of its callers.
+_FILTERS = Signature(_enter, VECTOR, VECTOR)
+_call_filter = _FILTERS.call
+
+
+class Likelihood(NamedTuple):
+    """Running it fills the filter's `predictions` and `states`."""
+
+    callback: Ints
+
+    def missed(self, parameters: Floats, level: float, mode: int) -> float:
+        return -run_filter(self, parameters, parameters[:0])
+
+    def log_likelihood(self, parameters: Floats, gradient: Floats) -> float:
+        return run_filter(self, parameters, gradient)
+
+
+def likelihood_of(series: Filter) -> Likelihood:
+    return Likelihood(_FILTERS.bind(series))
+
+
+@lean_kernel
+def run_filter(likelihood: Likelihood, parameters: Floats, gradient: Floats) -> float:
+    """The log likelihood, or minus infinity if the model cannot be followed.
+
+    Adds its derivatives to `gradient`, unless that is empty.
+    """
+    return _call_filter(likelihood.callback, (parameters, gradient))
 
 
 @inner_kernel

@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecosemble.events.action import schedule_of
+from ecosemble.events.action import Action, schedule_of
 from ecosemble.events.kind import Step
-from ecosemble.evidence.series.records import Site
-from ecosemble.numerics.kernels import Bools, Floats
+from ecosemble.evidence.series.records import Records, Site
+from ecosemble.numerics.kernels import Bools, Floats, Ints
+
+INSTANT = 1e-8  # longer than the rounding of times
 
 
 class History(NamedTuple):
@@ -71,3 +73,38 @@ def steps_after(steps: Sequence[Step], time: float) -> list[Step]:
                     _shifted(replace(step, at=at, shares=nothing.shares, mortality=nothing.mortality), time)
                 )
     return found
+
+
+def going_on(site: Site, time: float) -> list[Step]:
+    """What has begun by `time` and has not ended, counted from then."""
+    return steps_after([step for step in site.steps if step.at <= time], time)
+
+
+def beside_action(ongoing: Sequence[Step], action: Action) -> list[Step]:
+    """A control or a restocking that goes on would undo an action on its species, so the action ends it."""
+    acted = [np.where(step.managed | (step.released > 0), step.at, np.inf) for step in action.steps]
+    first, found = np.min(acted, axis=0), []
+    for step in ongoing:
+        ended = (step.held | (step.released > 0)) & (first < np.inf)
+        found.append(
+            replace(step, shares=np.where(ended, np.nan, step.shares), released=step.released * ~ended)
+        )
+        for i in np.flatnonzero(ended & (first > step.at)):
+            own = replace(
+                Step.nothing(ended.size),
+                at=step.at,
+                every=step.every,
+                until=min(step.until, first[i] - INSTANT),
+            )
+            own.shares[i], own.released[i] = step.shares[i], step.released[i]
+            found.append(own)
+    return found
+
+
+def forecastable(records: Records, origin: float) -> Ints:
+    """The values from `origin` on, at the sites whose state before it is known: from values, or as empty."""
+    known = records.only(records.times < origin).ends > -np.inf
+    for k in np.flatnonzero(~known):
+        site, before = records.sites[k], origin - INSTANT
+        known[k] = site.holds.any() and not history_of(site, before, before).alive_at(before).any()
+    return np.flatnonzero((records.times >= origin) & known[records.site])

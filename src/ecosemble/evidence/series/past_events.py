@@ -20,6 +20,7 @@ class PastEvent(NamedTuple):
     step: Step
     sites: list[str]
     words: str
+    place: str
 
 
 def read_events(
@@ -54,7 +55,9 @@ def read_events(
         when += f", at {sites_in_words(sites)}" if sites else ""
         words = f"{when}: {read_action(network, '', done, place).words}."
         found.append(
-            PastEvent(replace(step, at=at, until=until), sites or list(dict.fromkeys(table.sites)), words)
+            PastEvent(
+                replace(step, at=at, until=until), sites or list(dict.fromkeys(table.sites)), words, place
+            )
         )
     return found
 

@@ -4,17 +4,19 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ecosemble.errors import InputError
-from ecosemble.evidence.series.history import rounded
-from ecosemble.evidence.series.joining import clock_of, gathered, with_site_names
+from ecosemble.events.reading import check_overlaps
+from ecosemble.evidence.series.clock import Clock
+from ecosemble.evidence.series.history import forecastable, going_on, rounded
+from ecosemble.evidence.series.joining import clock_of, gathered, unit_in_heading, with_site_names
 from ecosemble.evidence.series.past_events import read_events, sites_in_words
 from ecosemble.evidence.series.records import OUTLIERS, Records, Series
-from ecosemble.evidence.series.sites import site_of, todays_sites, while_there
+from ecosemble.evidence.series.sites import doubts_about_sites, site_of, todays_sites, while_there
 from ecosemble.evidence.series.tables import SeriesTable, read_series_table
+from ecosemble.io.yaml_files import Settings
 from ecosemble.network.names import by_species, joined, listed, mask
 from ecosemble.network.network import Network
 from ecosemble.numerics.kernels import Bools
@@ -24,44 +26,72 @@ LEAST_TIMES = 4
 
 
 def read_series(
-    given: Any, network: Network, possible: Bools, time_unit: str, folder: Path, hold_out: float | str | None
+    settings: Settings, network: Network, possible: Bools, folder: Path, hold_out: float | str | None
 ) -> Series:
-    """`possible` are the species that the rest of the study allows to be there today."""
+    """From a whole study's settings. `possible` are the species that the rest of it allows today.
+
+    Nothing that the fit depends on is decided from held-out values.
+    """
+    tables = _tables(settings, network, folder)
+    clock = clock_of(tables, settings.get("time_unit"))
+    records, names = gathered(tables, network, clock)
+    cut = math.inf if hold_out is None else float(rounded(clock.of(hold_out, "hold-out")))
+    first, last = records.times.min(), records.times.max()
+    events = [event for table in tables for event in read_events(table, network, clock, first, last)]
+    for name in names if events else ():
+        check_overlaps(network, {event.place: event.step for event in events if name in event.sites})
+    unmeasured = np.any(
+        [mask(network, t.given.get("unmeasured", []), f"{t.place}.unmeasured") for t in tables], axis=0
+    )
+    unmeasured |= possible & ~np.isin(np.arange(network.size), records.species)
+    before = records.only(records.times < cut)
+    records = replace(
+        records, sites=tuple(site_of(before, k, name, events, unmeasured) for k, name in enumerate(names))
+    )
+    doubts = [*_doubts_about_tables(tables, clock), *doubts_about_sites(records, tables, network)]
+    records, left_out = while_there(records, network, cut)
+    _check_times(records, network, cut)
+    records = _with_errors(records, tables, network, cut)
+    if unscored := int((records.times >= cut).sum()) - len(forecastable(records, min(cut, last + 1))):
+        doubts.append(
+            f"{unscored:,} held-out values are not forecast from then, as their sites have none before."
+        )
+    for caution in (cautions := (*doubts, *left_out)):
+        log.warning(caution)
+    fitted = records.only(records.times < cut)
+    starts, today = todays_sites(fitted, tables, network, possible)
+    words = (*_in_words(fitted, tables, network, starts), *(event.words for event in events))
+    site, end = records.sites[starts[0]], fitted.ends[starts[0]]
+    ongoing = [
+        one.words
+        for one in events
+        if site.name in one.sites and going_on(replace(site, steps=(one.step,)), end)
+    ]
+    return Series(
+        records, cut, starts, today, words, cautions, tuple(t.file for t in tables if t.file), tuple(ongoing)
+    )
+
+
+def _tables(settings: Settings, network: Network, folder: Path) -> list[SeriesTable]:
+    given, web = settings["known"]["series"], settings["network"]
+    groups = web.get("groups", {}) if isinstance(web, dict) else {}
     entries = (
         {f"known.series.{k}": one for k, one in enumerate(given)}
         if isinstance(given, list)
         else {"known.series": given}
     )
-    tables = with_site_names(
-        [read_series_table(one, place, network, folder) for place, one in entries.items()]
+    return with_site_names(
+        [read_series_table(one, place, network, groups, folder) for place, one in entries.items()]
     )
-    records, names = gathered(tables, network, clock_of(tables, time_unit))
-    first, last = records.times.min(), records.times.max()
-    events = [event for table in tables for event in read_events(table, network, records.clock, first, last)]
-    unmeasured = np.any(
-        [mask(network, t.given.get("unmeasured", []), f"{t.place}.unmeasured") for t in tables], axis=0
-    )
-    unmeasured |= possible & ~np.isin(np.arange(network.size), records.species)
-    records = replace(
-        records, sites=tuple(site_of(records, k, name, events, unmeasured) for k, name in enumerate(names))
-    )
-    records, cautions = while_there(records, network)
-    cut = math.inf if hold_out is None else float(rounded(records.clock.of(hold_out, "hold-out")))
-    _check_times(records, network, cut)
-    records = _with_errors(records, tables, network, cut)
-    fitted = records.only(records.times < cut)
-    if unscored := int((records.times >= cut).sum()) - len(records.forecastable(cut)):
-        cautions += (
-            f"{unscored:,} held-out values are of sites that have none before, and are not forecast from "
-            "then.",
-        )
-    for caution in cautions:
-        log.warning(caution)
-    starts, today = todays_sites(fitted, tables, network, possible)
-    words = [*_in_words(fitted, tables, network, starts), *(event.words for event in events)]
-    return Series(
-        records, cut, starts, today, tuple(words), cautions, tuple(t.file for t in tables if t.file)
-    )
+
+
+def _doubts_about_tables(tables: Sequence[SeriesTable], clock: Clock) -> Iterator[str]:
+    for table in tables:
+        yield from table.cautions
+        if (unit := unit_in_heading(table)) and unit.removesuffix("s") != clock.unit.lower().removesuffix(
+            "s"
+        ):
+            yield f"{table.name} has times in {unit}, which are read as {clock.unit}. Check time_unit."
 
 
 def _check_times(records: Records, network: Network, cut: float) -> None:
@@ -76,7 +106,7 @@ def _check_times(records: Records, network: Network, cut: float) -> None:
         raise InputError(
             f"hold-out: that leaves fewer than {LEAST_TIMES} times to fit. Choose a later one. {span}"
         )
-    if cut < math.inf and not len(records.forecastable(cut)):
+    if cut < math.inf and not len(forecastable(records, cut)):
         raise InputError("hold-out: no site has values both before that time and from it on. Choose another.")
     fitted = records.only(before)
     repeated = {
@@ -105,7 +135,7 @@ def _with_errors(records: Records, tables: Sequence[SeriesTable], network: Netwo
     counted, detection = np.zeros(network.size, bool), np.zeros(network.size)
     for i in np.unique(records.species):
         values, times = records.values[records.species == i], records.times[records.species == i]
-        counted[i] = (values == values.round()).all()
+        counted[i] = (values == values.round())[times < cut].all()
         detection[i] = values[(values > 0) & (times < cut)].min() if (values == 0).any() else 0.0
     whole = counted.copy()
     for table in tables:

@@ -61,11 +61,13 @@ class Records:
         np.maximum.at(ends, self.site, self.times)
         return ends
 
-    def forecastable(self, origin: float) -> Ints:
-        """The values from `origin` on, at the sites that have some before it."""
-        return np.flatnonzero(
-            (self.times >= origin) & (self.only(self.times < origin).ends[self.site] > -np.inf)
-        )
+    @property
+    def held(self) -> Bools:
+        """Of each value, whether its site holds its species.
+
+        A held-out one may be of a species never seen there.
+        """
+        return np.array([site.holds for site in self.sites])[self.site, self.species]
 
     @property
     def floors(self) -> Floats:
@@ -121,6 +123,7 @@ class Series:
     words: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
     files: tuple[Path, ...] = ()
+    ongoing: tuple[str, ...] = ()  # the events that go on today, in words
 
     @property
     def fitted(self) -> Records:

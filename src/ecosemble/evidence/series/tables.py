@@ -11,13 +11,14 @@ from ecosemble.errors import InputError, suggestion
 from ecosemble.io.frames import table_from
 from ecosemble.io.layout import Layout, as_list, column_of, rows_where
 from ecosemble.io.sheets import Sheet, read_sheet
+from ecosemble.io.table import Table, name_key
 from ecosemble.io.yaml_files import Settings
 from ecosemble.network.names import joined
 from ecosemble.network.network import Network
 from ecosemble.numerics.kernels import Ints
-from ecosemble.progress import log
 
 _SITE_NAMES = ("site", "plot", "jar", "tank", "station", "transect", "microcosm", "replicate", "run")
+_NO_SITE_NAMES = ("sex", "age", "stage", "size", "observer", "method", "gear")
 _LEAST_ROWS_OF_SITE = 3
 
 
@@ -29,6 +30,7 @@ class SeriesTable(NamedTuple):
     sites: list[str]  # of each entry. Empty names if the table has only one
     site_columns: list[int]
     file: Path | None
+    cautions: tuple[str, ...] = ()
 
     @property
     def name(self) -> str:
@@ -54,7 +56,9 @@ class SeriesTable(NamedTuple):
         return names
 
 
-def read_series_table(given: Settings, place: str, network: Network, folder: Path) -> SeriesTable:
+def read_series_table(
+    given: Settings, place: str, network: Network, groups: Settings, folder: Path
+) -> SeriesTable:
     source = given["table"]
     file = folder / Path(source).expanduser() if isinstance(source, str | os.PathLike) else None
     try:
@@ -63,6 +67,8 @@ def read_series_table(given: Settings, place: str, network: Network, folder: Pat
             columns = [column_of(table, heading, "site") for heading in as_list(given["site"])]
         else:
             columns = table.columns_named(*_SITE_NAMES)
+        _check_no_members(table, groups, given)
+        named = columns
         sheet = read_sheet(table, Layout.from_settings(given), network.species, columns)
         for entry in np.flatnonzero(sheet.values < 0).tolist():
             problem = f"{sheet.values[entry]:g} is negative. Write 0 for none found, or leave a gap blank."
@@ -74,8 +80,24 @@ def read_series_table(given: Settings, place: str, network: Network, folder: Pat
         raise InputError(
             f"{place}.site_name: this is for a table of one site. Leave it out, or write site: []."
         )
+    headings = [] if columns == named else [table.header[j] for j in columns]
+    guessed = tuple(
+        f"{table.path.name}: '{one}' is taken to name the sites. To choose, use site." for one in headings
+    )
     species = np.array([network.species.index(name) for name in sheet.names], np.int64)[sheet.species]
-    return SeriesTable(place, given, sheet, species, sheet.labels(columns), columns, file)
+    return SeriesTable(place, given, sheet, species, sheet.labels(columns), columns, file, guessed)
+
+
+def _check_no_members(table: Table, groups: Settings, given: Settings) -> None:
+    """The members' columns would be left out, and their group taken as not measured."""
+    present = [*table.header, *given.get("rename", {}).values()]
+    for group, members in groups.items():
+        found = table.columns_named(*map(name_key, as_list(members)))
+        if found and name_key(group) not in map(name_key, present):
+            problem = (
+                f"this species is in the group '{group}'. Add a column of that name, with the group's total."
+            )
+            raise table.error(problem, column=found[0])
 
 
 def _site_columns(sheet: Sheet, columns: list[int], given: Settings) -> list[int]:
@@ -93,13 +115,16 @@ def _site_columns(sheet: Sheet, columns: list[int], given: Settings) -> list[int
             raise sheet.error(
                 f"this species has a value at the same time on {first}, and the rows differ in "
                 f"{joined(differing)}. Name the columns of the plots or jars with site, choose rows with "
-                "where, or write site: [] if they are repeated counts of one place.",
+                "where, or write site: [] if they are repeated counts of one place. Add up the parts of a "
+                "population in the table.",
                 later,
             )
         columns = alone[:1]
-        log.warning(
-            f"{sheet.table.path}: '{header[columns[0]]}' is taken to name the sites. To choose, use site."
-        )
+    if sheet.names_column is not None and (repeated := sheet.repeats(columns)):
+        one, other = (sheet.table.rows[sheet.rows[entry]][sheet.names_column] for entry in repeated[:2])
+        if name_key(one) != name_key(other):
+            problem = f"'{one}' and '{other}' are read as one species, and would count as two measures of it."
+            raise sheet.error(f"{problem} Add them up in the table.", repeated[1])
     for row, cells in enumerate(sheet.table.rows):
         for column in (j for j in columns if not cells[j]):
             raise sheet.table.error("this row names no site. Add it, or remove the row.", row, column)
@@ -108,6 +133,8 @@ def _site_columns(sheet: Sheet, columns: list[int], given: Settings) -> list[int
 
 def _parts_sites(sheet: Sheet, column: int) -> bool:
     rows = sheet.table.rows
+    if column in sheet.table.columns_named(*_NO_SITE_NAMES):
+        return False
     return len(rows) >= _LEAST_ROWS_OF_SITE * len({cells[column] for cells in rows}) and not sheet.repeats(
         [column]
     )

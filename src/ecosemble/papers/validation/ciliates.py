@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ecosemble.analysis.scores import OURS, baselines, scored
+from ecosemble.evidence.series.history import forecastable
 from ecosemble.evidence.series.records import Records
 from ecosemble.io.atomic import PathLike
 from ecosemble.network.network import Network
@@ -104,7 +105,7 @@ def score_last_six(jars: pd.DataFrame, effort: Effort) -> pd.DataFrame:
     values["community"] = values["site"].map(
         dict(zip(jars["jar"].astype(str), jars["community"], strict=True))
     )
-    wanted = records.forecastable(origin)
+    wanted = forecastable(records, origin)
     later, draws = values.iloc[wanted], logged(predictor.later_values(records, origin, wanted))
     simple = baselines(values[values["time"] < origin], later, np.log(OFFSET))
     return pd.concat([scored(later, OURS, draws), *simple], ignore_index=True).assign(r_hat=r_hat)
