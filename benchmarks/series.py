@@ -73,8 +73,11 @@ def main(data: Path, names: list[str]) -> None:
         with tempfile.TemporaryDirectory() as temporary:
             folder = Path(temporary)
             web, series = job(name, data.absolute(), folder)
+            priors = {"other_food": list(web)} if name[0].isdigit() else {}
             web.to_csv(folder / "web.csv")
-            (folder / "study.yaml").write_text(as_yaml({"network": "web.csv", "known": {"series": series}}))
+            (folder / "study.yaml").write_text(
+                as_yaml({"network": "web.csv", "known": {"series": series}, "priors": priors})
+            )
             memory, seconds = timed(lambda folder=folder: run(folder))
             row = pd.read_csv(folder / "study_results" / "diagnostics.csv").iloc[0]
         if number:  # The first run compiles.

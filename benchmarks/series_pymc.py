@@ -23,7 +23,9 @@ def model_of(values: np.ndarray) -> pm.Model:
     grid = np.arange((len(logs) - 1) * PARTS + 1) / PARTS
     with pm.Model() as model:
         effects = SIGNS * (step / spread)[:, None] * pm.Exponential("sizes", 1.0, shape=(2, 2))
-        growth = pm.Deterministic("growth", step / spread * pm.Normal("rates", shape=2) - effects.sum(axis=1))
+        pace = step / spread
+        hare, lynx = pace[0] * pm.Normal("rate") - effects[0].sum(), -pace[1] * pm.Exponential("death", 1.0)
+        growth = pm.Deterministic("growth", pt.stack([hare, lynx]))
         links = pm.Deterministic("links", effects / mean)
         noise, error = pm.Uniform("noise", 0, 2 * step), pm.Uniform("error", 0.01, 2 * spread)
         start = np.column_stack([np.interp(grid, np.arange(len(logs)), column) for column in logs.T])

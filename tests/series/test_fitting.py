@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 from plain_series import PAIR, kalman, our_filter, path, sheet, study_of
 from scipy import special, stats
-from scipy.integrate import solve_ivp
 
 import ecosemble
 from ecosemble.cli.main import main
@@ -188,13 +187,10 @@ REAL = {
 def test_real_predators_and_prey_are_fitted_with_cycles_of_their_period(shared_data, file):
     names, series, (shortest, longest) = REAL[file]
     ensemble = fitted(study_of(shared_data / "series" / file, Network(names, PAIR.signs), series, size=200))
-    matrix, growth = np.median(ensemble.matrices(), axis=0), np.median(ensemble.growth, axis=0)
-    rest, times = np.linalg.solve(matrix, -growth), np.linspace(0, 3 * longest, 600)
-    prey = solve_ivp(
-        lambda _, n: n * (growth + matrix @ n), times[[0, -1]], rest * [2, 1], t_eval=times, rtol=1e-8
-    ).y[0]
-    peaks = times[1:-1][(prey[1:-1] > prey[:-2]) & (prey[1:-1] > prey[2:])]
-    assert shortest < peaks[1] - peaks[0] < longest
+    rest = np.linalg.solve(ensemble.matrices(), -ensemble.growth[..., None])[..., 0]
+    turning = np.linalg.eigvals(ensemble.matrices() * rest[:, None]).imag.max(axis=1) * (rest > 0).all(axis=1)
+    assert (turning > 0).mean() > 0.8 and (ensemble.growth[:, 1] < 0).all()
+    assert shortest < 2 * np.pi / np.median(turning) < longest
 
 
 def test_the_command_takes_a_date_and_removes_stale_scores(tmp_path, monkeypatch, capsys):

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ecosemble.errors import InputError
-from ecosemble.network.names import by_species
+from ecosemble.network.names import by_species, listed, mask
 from ecosemble.network.network import Network
-from ecosemble.numerics.kernels import Floats, Ints
+from ecosemble.numerics.kernels import Bools, Floats, Ints
 from ecosemble.priors.distributions import EXPONENTIAL, UNIT, Coordinates, Distribution, Shapes, fixed, shaped
-from ecosemble.priors.links import read_presence
+from ecosemble.priors.links import feeding, read_presence
 from ecosemble.priors.prior import Prior, PriorKind, Request
 from ecosemble.priors.species import of_each_species
 from ecosemble.priors.today import Anchor, medians, read_abundances, to_parameters
@@ -38,6 +38,7 @@ class Centred(NamedTuple):
 
     shapes: Shapes
     species: Ints  # a row each for the abundances, the rates and the paces
+    starves: Bools  # Its rate is then that at which it dies without food.
     sizes: Ints  # of the links
     weights: Floats  # which multiply them, with their signs
     gates: Ints
@@ -61,7 +62,7 @@ class Centred(NamedTuple):
             parameters[size + k] = effect * drawn[_PACE, self.anchor.link_index[k, 0]]
         to_parameters(self.anchor, parameters)
         for i in range(size):
-            parameters[i] += drawn[_RATE, i]
+            parameters[i] = -drawn[_RATE, i] if self.starves[i] else parameters[i] + drawn[_RATE, i]
         for k in range(self.own.size):
             parameters[size + links + k] = shaped(self.shapes, coordinates, self.own[k])
         self.matching.match(parameters, drawn[_ABUNDANCE], drawn[_RATE], drawn[_PACE])
@@ -81,11 +82,17 @@ def _read(request: Request) -> tuple[Network, Prior]:
     )
     abundances, own = read_abundances(request, around_mean=0.0), _own(request)
     paces = of_each_species(network, given, "turnover", [fixed(pace) for pace in measured.pace], 1e-12)
-    at_rest = _is_all_stated(request)
+    at_rest, fed = _is_all_stated(request), mask(network, given.get("other_food", []), "priors.other_food")
+    starves = (
+        feeding(network).any(axis=1)
+        & request.facts.population
+        & ~fed
+        & (model.growth_is_unfed and not at_rest)
+    )
     everyone, (affected, affecting), into = range(network.size), network.link_index.T, Coordinates()
     rows = (
         [one or fixed(1.0) for one in abundances],
-        [fixed(0.0) if at_rest else NORMAL] * network.size,
+        [EXPONENTIAL if one else fixed(0.0) if at_rest else NORMAL for one in starves],
         paces,
     )
     species = np.array([into.each(row, everyone) for row in rows])
@@ -107,6 +114,7 @@ def _read(request: Request) -> tuple[Network, Prior]:
     transform = Centred(
         shapes,
         species,
+        starves,
         sizes,
         shares * np.where(unsigned, 1.0, network.signs[affected, affecting]),
         gates[affected, affecting],
@@ -126,6 +134,11 @@ def _read(request: Request) -> tuple[Network, Prior]:
             for line in usual_and_exceptions(name, network.species, each)
         ),
     ]
+    if starves.any():
+        words.append(
+            "These die out without their food in the web, as other_food does not name them: "
+            f"{listed(network, starves)}."
+        )
     cautions = ["The network's file gives its links sizes, which the centred prior does not use."]
     return network, Prior(
         box,
@@ -165,7 +178,7 @@ def _is_all_stated(request: Request) -> bool:
 
 KIND = PriorKind(
     "centred",
-    ("turnover", "presence", "links"),
+    ("turnover", "presence", "links", "other_food"),
     ("turnover",),
     _read,
     link_keys=("presence", "paired"),

@@ -16,7 +16,7 @@ from ecosemble.study.own_code import load_function, parsed_with_imports
 # The keys under `priors`, and the datasets of an ensemble file.
 _TAKEN = {"growth", "strength", "presence", "self_limitation", "species", "links", "link_index", "signs"}
 _TAKEN |= {"sizes", "uncertain", "equilibrium", "initial", "today", "replicate", "diagnostics"}
-_TAKEN |= {"process_noise", "observation_error"}
+_TAKEN |= {"process_noise", "observation_error", "other_food"}
 
 
 class Choice(NamedTuple):

@@ -44,6 +44,7 @@ properties:
         items: {description: Name a kind of prior., type: string}
       table: {description: Give the file of a table of species., type: string}
       presence: {$ref: "#/$defs/chance"}
+      other_food: {$ref: "#/$defs/names"}
       species:
         description: Under each species' name, give its own ranges.
         type: object

@@ -8,7 +8,6 @@ from ecosemble.actions.effects import labelled
 from ecosemble.analysis.scores import LEVEL
 from ecosemble.evidence.series.evidence import OBSERVATION_ERROR, PROCESS_NOISE
 from ecosemble.numerics.streams import generator
-from ecosemble.priors.links import feeding
 from ecosemble.sampling.ensemble import Ensemble
 from ecosemble.study.plan import Candidate, Study
 from ecosemble.study.predictions import Predictor, values_table
@@ -38,10 +37,6 @@ def describe_fit(study: Study, candidate: Candidate, ensemble: Ensemble, threads
     for name in (PROCESS_NOISE, OBSERVATION_ERROR):
         noise[name] = np.median(ensemble.extra[name], axis=0)
     noise = noise.join(fit.groupby("species")["covered"].agg(values="count", coverage="mean"), on="species")
-    # In these two models the growth rate is that of a species by itself.
-    consumers = feeding(study.network).any(axis=1) & study.facts.population
-    known = consumers & (ensemble.model.key in ("lotka_volterra", "saturating"))
-    noise["chance_of_growing_unfed"] = np.where(known, (ensemble.growth > 0).mean(axis=0), np.nan)
     tables = {"fit": fit.drop(columns=["observed", "covered"]), "noise": noise}
     return {name: labelled(table, **candidate.labels) for name, table in tables.items()}
 

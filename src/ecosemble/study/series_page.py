@@ -18,7 +18,6 @@ from ecosemble.study.series_fit import LEAST_WEIGHT, Tables
 
 _BAND = ["low", "median", "high"]
 _LEAST_TO_JUDGE = 10
-_UNFED_TO_WARN = 0.1
 
 
 def trusted(tables: Tables) -> Tables:
@@ -51,12 +50,6 @@ def series_section(
         sentences.append((True, f"The fit often misses the next value of {joined(list(missed['species']))}."))
     if series.ongoing:
         sentences.append((False, f"This goes on, with an action or without. {' '.join(series.ongoing)}"))
-    if len(unfed := noise[noise["chance_of_growing_unfed"] > _UNFED_TO_WARN]) and study.actions:
-        names = joined([f"{row.species} ({row.chance_of_growing_unfed:.0%})" for row in unfed.itertuples()])
-        cure = "The series does not rule that out, and priors: {kind: balanced} does."
-        sentences.append(
-            (True, f"In some of the models, a consumer can grow without its food: {names}. {cure}")
-        )
     if scores:
         first = clock.in_words(series.hold_out)
         since = (

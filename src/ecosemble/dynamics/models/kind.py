@@ -38,6 +38,7 @@ class ModelKind:
     takes_self_limitation: bool = True
     needs_positive_growth: bool = False
     load_function: Callable[[], Callable[..., Any]] | None = None  # a user's own, which may link any species
+    growth_is_unfed: bool = False  # whether r is the rate of a rare species that is alone
     starves_consumers: bool = False  # whatever the prior
     least: Mapping[str, float] = field(default_factory=dict)  # that some further parameters can be
     # What `build` gets as `link_index`, if it needs further columns.

@@ -31,4 +31,11 @@ class LotkaVolterra(NamedTuple):
             out[affected, affecting] = self.links[k] * abundance[affecting]
 
 
-KIND = ModelKind("lotka_volterra", "Lotka-Volterra", "g = r + Σ α·n", LotkaVolterra, linear_in="abundance")
+KIND = ModelKind(
+    "lotka_volterra",
+    "Lotka-Volterra",
+    "g = r + Σ α·n",
+    LotkaVolterra,
+    linear_in="abundance",
+    growth_is_unfed=True,
+)

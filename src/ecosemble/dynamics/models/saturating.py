@@ -54,6 +54,7 @@ KIND = ModelKind(
     "g = r + Σ α·n, with a predator's feeding links over 1 + handling·Σ α·prey",
     _build,
     {"handling": (0.0, 1.0)},
+    growth_is_unfed=True,
     least={"handling": 0.0},
     wiring=feeding_wiring,
     matching=SameEffects,

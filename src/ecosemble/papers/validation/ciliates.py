@@ -85,6 +85,7 @@ def fit(
     settings = {
         "network": Network([*names, *(hidden or ())[:1]], signs),
         "known": {"series": {"table": jars.drop(columns="community"), "site": "jar", "detection": OFFSET}},
+        "priors": {"other_food": [*names, *(hidden or ())[:1]]},
         "time_unit": "days",
         "size": effort.size,
         "seed": effort.seed,
