@@ -87,6 +87,18 @@ def test_a_call_that_unconfirmed_leaders_mislead_starts_again_and_confirms_them_
     assert checks[:5] == [False] * 4 + [True] and all(checks[5:]) and len(checks) >= 17
 
 
+def test_a_search_whose_leaders_are_refuted_for_long_goes_on(ecosystem, data, monkeypatch):
+    loss, refusals = LeastSquares(ecosystem.web, data, Bounds()), iter(range(1100))
+    generation = loss.generation
+
+    def slow_to_start(*arguments):
+        found = generation(*arguments)
+        return found if next(refusals, None) is None else found._replace(leader=-1)
+
+    monkeypatch.setattr(loss, "generation", slow_to_start)
+    assert len(train(loss, 10, 1, 4, np.random.default_rng(0)).curve) == 4
+
+
 def test_the_strategy_is_as_quick_as_the_cma_package_on_an_ill_conditioned_bowl():
     import cma
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecosemble.errors import SamplingError
-from ecosemble.fit.outcomes import SOLVED, named_counts
+from ecosemble.fit.outcomes import REFUTED, SOLVED, named_counts
 from ecosemble.io.resuming import resumable
 from ecosemble.numerics.kernels import Floats, Ints
 from ecosemble.papers.atn_recovery.losses import Loss
@@ -21,7 +21,9 @@ from ecosemble.progress import progress_bar
 _CONFIRMED_EVERY, _JUDGED_EVERY = 5, 50
 # After integration refutes a leader, it checks those of this many generations running.
 _WARY_FOR = 50
-_BARREN_GENERATIONS = 1000
+# The generations in a row that may have no leader. On TN3, VI's draws persist at once, but it can take a
+# thousand generations until a candidate's mean does, so a search that has met a steady state gets more.
+_BARREN, _BARREN_WITH_HOPE = 1000, 10_000
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,7 @@ def _next_generation(search: _Search, offspring: int, generations: int) -> None:
     if refuted:
         search.wary_until = count + _WARY_FOR
     search.barren = search.barren + 1 if leader < 0 else 0
-    if search.barren >= _BARREN_GENERATIONS:
+    if search.barren >= (_BARREN_WITH_HOPE if loss.tally[[SOLVED, REFUTED]].any() else _BARREN):
         raise SamplingError(
             f"CMA-ES met no persistent, steady model in {search.barren:,} generations running "
             f"({named_counts(loss.tally)}). Use more offspring, or another web."
