@@ -6,7 +6,7 @@ standard:
     - {sizes: 8-9, connectance: 0.5, count: 10}
     - {sizes: 10, connectance: 0.5, count: 2}
     - {sizes: 12, connectance: 0.5, count: 1}
-    - {sizes: 15, connectance: 0.5, count: 2}
+    - {sizes: 15, connectance: 0.5, count: 4}
     - {sizes: 3-10, connectance: 0.25, count: 2}
     - {sizes: 11-14, connectance: 0.25, count: 1}
     - {sizes: 3-9, connectance: 0.75, count: 2}

@@ -33,6 +33,7 @@ def scores(scatter=0.01, draws=4):
         first = {"b0_absolute": 0.25, "b0_relative": 0.9, "test_absolute": 1, "offspring": None}
         rows.append(base | first | {"method": "initial"})
         vi, ols = ({"b0_absolute": 0.3}, {"b0_absolute": 0.27, "b0_relative": 0.8}) if large else ({}, {})
+        vi = vi | {"seconds": 9 if large else 3}
         for draw in range(draws):
             rows += [base | vi | {"method": "vi", "draw": draw}, base | ols | {"method": "ols", "draw": draw}]
         if not large:
@@ -68,6 +69,7 @@ FAILING = {
     "large_vi_to_ols_absolute": ("method == 'ols'", "b0_absolute", 1.3),
     "large_vi_to_ols_relative": ("method == 'ols'", "b0_relative", 0.5),
     "large_wider": ("web == 'TN4'", "b0_spread", 0.4),
+    "time": ("method == 'ols'", "seconds", 5),
     "large_vi_optimum": ("web == 'TN4'", "excess_loss", -1),
 }
 OF_THE_WEBS = ["no_bistability", "parameter_counts", "vi_too_narrow", "local_optima"]
@@ -75,7 +77,7 @@ OF_THE_WEBS = ["no_bistability", "parameter_counts", "vi_too_narrow", "local_opt
 
 def test_scores_like_the_paper_s_reproduce_all_that_has_a_rule():
     ruled = dict.fromkeys([*FAILING, *OF_THE_WEBS], "reproduced")
-    assert verdicts(scores()) == ruled | {"time": "not checkable"}
+    assert verdicts(scores()) == ruled
 
 
 @pytest.mark.parametrize("id", FAILING)

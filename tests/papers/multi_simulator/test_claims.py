@@ -65,9 +65,15 @@ def invented_forecast(species, spread, **extras):
 
 @pytest.mark.parametrize(("power", "verdict"), [(1, "reproduced"), (-1, "differs"), (0, "not checkable")])
 def test_the_order_of_uncertainty_follows_the_draws(power, verdict):
-    forecast = invented_forecast(case.GROUPS, np.outer([2.0, 1, 1, 2], [1, 1, 1, 2, 3]) ** power)
+    forecast = invented_forecast(case.GROUPS, np.outer([2.0, 1, 1, 2], [1, 1, 1, 1.3, 3]) ** power)
     found = [claim for claim in claims.end_of_fishing_claims(forecast) if claim.id.startswith("uncertainty")]
     assert [claim.verdict for claim in found] == [verdict] * 4
+
+
+def test_a_group_is_not_called_wider_within_the_scatter_of_the_others():
+    forecast = invented_forecast(case.GROUPS, np.array([1, 1.5, 1.8, 2.1, 5.5]))
+    found = {claim.id: claim.verdict for claim in claims.end_of_fishing_claims(forecast)}
+    assert found["uncertainty_fewer_simulators"] == "not checkable"
 
 
 @pytest.mark.parametrize(("apart", "verdict"), [(0, "reproduced"), (0.7, "differs")])

@@ -49,7 +49,14 @@ def atn_claims(
     initial = scored[scored.method == "initial"].set_index("data_set").loc[ols.index.get_level_values(0)]
     every = _Scores(initial.set_axis(ols.index), vi, ols)
     small, large = every.where(known_exponents=False), every.where(known_exponents=True)
-    claims = [*_accuracy(every), _offspring(scored), _narrow(coverage), _optima(optima), *_setting(webs, vi)]
+    claims = [
+        *_accuracy(every),
+        _offspring(scored),
+        _narrow(coverage),
+        _optima(optima),
+        *_setting(webs),
+        _time(small, large),
+    ]
     if len(small.vi):
         claims += _small_webs(small)
     if len(large.vi):
@@ -248,7 +255,7 @@ def _optima(optima: pd.DataFrame) -> Claim:
     )
 
 
-def _setting(webs: pd.DataFrame, vi: pd.DataFrame) -> Iterator[Claim]:
+def _setting(webs: pd.DataFrame) -> Iterator[Claim]:
     yield judged(
         "atn_no_bistability",
         "Webs that pass the tests of persistence and oscillation are not bistable.",
@@ -270,10 +277,24 @@ def _setting(webs: pd.DataFrame, vi: pd.DataFrame) -> Iterator[Claim]:
         kind="input",
         if_not=in_our_set_up("this run does not have the paper's four webs"),
     )
-    yield not_checkable(
-        "atn_time",
-        "The time that the longest VI fit takes.",
-        published="days (10 guilds) to weeks (25)",
-        reproduced=f"{vi.seconds.max():.0f} s",
-        reason=in_our_set_up("our program and our computer are not the authors'"),
+
+
+def _time(small: _Scores, large: _Scores) -> Claim:
+    """Days and weeks belong to the authors' program and laptop. Their order belongs to the method."""
+    id, published = "atn_time", "weeks over days, and less for OLS"
+    statement = "VI takes longer with 25 guilds than with ten, and longer than OLS with ten: ratios of times."
+    if small.vi.empty or large.vi.empty:
+        reason = in_our_set_up("this run does not have webs of both sizes")
+        return not_checkable(id, statement, published=published, reason=reason)
+    return bounded(
+        id,
+        f"{statement} The times themselves are not compared: our longest fit takes "
+        f"{large.vi.seconds.max():.0f} s.",
+        published=published,
+        values={
+            "25 guilds over ten": ratio_of_means(large.vi.seconds, small.vi.seconds),
+            "VI over OLS": ratio_of_means(small.vi.seconds, small.ols.seconds),
+        },
+        low=1,
+        if_not=in_our_set_up("our program and our computer are not the authors'"),
     )

@@ -22,6 +22,7 @@ from ecosemble.papers.claims import (
     matches,
     not_checkable,
 )
+from ecosemble.papers.margins import Margin, all_above_zero
 from ecosemble.papers.multi_simulator import end_of_fishing as case
 from ecosemble.papers.multi_simulator import scores
 from ecosemble.papers.multi_simulator.divergences import with_caution
@@ -29,6 +30,7 @@ from ecosemble.papers.multi_simulator.divergences import with_caution
 _NO_OUTPUTS = in_the_paper("its simulators' outputs and survey series were not found in public")
 _SYNTHETIC = in_our_set_up("the outputs are synthetic, and share only their years and sums with the paper's")
 _FITTED_PRIORS = in_our_set_up("the paper does not print its priors on the correlations, so ours are fitted")
+_RANGES = ". These are interquartile ranges, from synthetic outputs of the paper's shape."
 _BATCHES = 20
 _RISES = (0.90, 0.93, 0.88, 0.55, 0.17)
 
@@ -123,10 +125,6 @@ def _order_of_uncertainty(forecast: Forecast) -> Iterator[Claim]:
             for j, name in enumerate(case.NEUTRAL_GROUPS)
         }
 
-    def in_2050(wider: int, others: list[int]) -> dict[str, tuple[float, float]]:
-        draws = forecast.at(2050)
-        return {case.NEUTRAL_GROUPS[j]: _spread_ratio(draws[..., wider], draws[..., j]) for j in others}
-
     first, after, before = int(forecast.years[0]), case.SURVEY_YEARS[1] + 1, case.SURVEY_YEARS[0] - 1
     orders = {
         "grows_ahead": (
@@ -137,22 +135,47 @@ def _order_of_uncertainty(forecast: Forecast) -> Iterator[Claim]:
             f"Uncertainty grows before the first survey: each group's in {first}, over that in {before}",
             away(first, before),
         ),
-        "fewer_simulators": (
-            "The future is less certain for a group that fewer simulators give: Group D's in 2050 (for poor "
-            "cod and rays), over Group A's (for common demersal)",
-            in_2050(3, [0]),
-        ),
-        "highest_if_only_summed": (
-            "The future is least certain for the group that is only ever summed: Group E's in 2050 (for "
-            "other demersal), over each other group's",
-            in_2050(4, [0, 1, 2, 3]),
-        ),
     }
     for id, (statement, values) in orders.items():
-        statement += ". These are interquartile ranges, from synthetic outputs of the paper's shape."
         yield bounded(
-            f"uncertainty_{id}", statement, published="above 1", values=values, low=1, if_not=_SYNTHETIC
+            f"uncertainty_{id}",
+            statement + _RANGES,
+            published="above 1",
+            values=values,
+            low=1,
+            if_not=_SYNTHETIC,
         )
+    statement = (
+        "The future is less certain for a group that fewer simulators give: Group D's in 2050 (for poor "
+        "cod and rays), over Group A's (for common demersal)"
+    )
+    yield _wider_group("uncertainty_fewer_simulators", statement, forecast.at(2050), 3, [0])
+    statement = (
+        "The future is least certain for the group that is only ever summed: Group E's in 2050 (for "
+        "other demersal), over each other group's"
+    )
+    yield _wider_group("uncertainty_highest_if_only_summed", statement, forecast.at(2050), 4, [0, 1, 2, 3])
+
+
+def _wider_group(id: str, statement: str, draws: Floats, wider: int, others: list[int]) -> Claim:
+    """Other synthetic data move a group's width far more than other chains do.
+
+    The groups before `wider` have the same true parameters, so the scatter of their widths stands for that.
+    """
+    scatter = math.sqrt(2) * np.log(stats.iqr(draws[..., :wider], axis=(0, 1))).std(ddof=1)
+    ratio, error = min(_spread_ratio(draws[..., wider], draws[..., other]) for other in others)
+    margin = Margin(math.log(ratio), math.hypot(error / ratio, scatter))
+    return judged(
+        id,
+        statement + _RANGES,
+        published="above 1",
+        reproduced=ratio,
+        error=ratio * margin.error,
+        rule=f"the least ratio's logarithm is above 0, by over {ERRORS_ALLOWED} errors, which include the "
+        "scatter between the groups that more simulators give",
+        if_not=_SYNTHETIC,
+        **all_above_zero(margin),
+    )
 
 
 def _converged(id: str, subject: str, convergence: Convergence) -> Claim:
