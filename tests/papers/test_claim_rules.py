@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from ecosemble.papers.claims import bounded
+from ecosemble.papers.claims import bounded, matches
 
 
 @pytest.mark.parametrize(
@@ -25,3 +25,20 @@ def test_noise_leaves_a_bound_unsettled_from_either_side(values, verdict, shown)
     )
     assert (claim.verdict, claim.reproduced) == (verdict, shown)
     assert bool(claim.reason) == (verdict != "reproduced")
+
+
+@pytest.mark.parametrize(
+    ("ours", "error", "verdict"),
+    [
+        (12.4, 1, "reproduced"),
+        (7.4, 1, "not checkable"),
+        (13.4, 1, "not checkable"),
+        (13.6, 1, "differs"),
+        (10.6, 0, "differs"),
+    ],
+)
+def test_a_number_between_two_and_three_errors_away_is_unsettled(ours, error, verdict):
+    assert (
+        matches("id", "It is 10.", published=10, rounding=0.5, reproduced=ours, error=error).verdict
+        == verdict
+    )

@@ -12,6 +12,8 @@ from ecosemble.io.csv_tables import load_table, write_table
 
 COLUMNS = ["id", "study", "claim", "published", "reproduced", "error", "verdict", "kind", "reason"]
 ERRORS_ALLOWED = 3
+# A number must be this near to be credited, or noise would carry it from one verdict straight to the other.
+_ERRORS_TO_MATCH = 2
 
 # A statement of a paper, a restatement of our inputs, a check of our own, or a value from another program.
 Kind = Literal["published", "input", "ours", "peer"]
@@ -83,14 +85,18 @@ def matches(
     unsure: str = "",
 ) -> Claim:
     """A published number. `rounding` is half a unit of its last printed digit."""
+    gap = abs(reproduced - published)
+    if _ERRORS_TO_MATCH * error + rounding < gap <= ERRORS_ALLOWED * error + rounding:
+        unsure = unsure or in_our_set_up("at this size the gap may be noise, or a real difference")
     return judged(
         id,
         statement,
         published=published,
         reproduced=reproduced,
         error=error,
-        rule=f"within {ERRORS_ALLOWED} errors plus the published rounding of {rounding:g}",
-        holds=abs(reproduced - published) <= ERRORS_ALLOWED * error + rounding,
+        rule=f"within {_ERRORS_TO_MATCH} errors plus the published rounding of {rounding:g}; "
+        f"it differs beyond {ERRORS_ALLOWED}",
+        holds=gap <= ERRORS_ALLOWED * error + rounding,
         kind=kind,
         if_not=if_not,
         unsure=unsure,
