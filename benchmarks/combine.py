@@ -10,13 +10,13 @@ from timing import PROJECT, begin_table, peak_memory_mb, print_row, timed
 
 from ecosemble.combine.fit import fit_ensemble
 from ecosemble.combine.model import EnsembleModel
-from ecosemble.combine.nuts import Effort
 from ecosemble.numerics.streams import derived_seed
 from ecosemble.papers.multi_simulator import coverage, north_sea
 from ecosemble.papers.multi_simulator.end_of_fishing import ElicitedPriors
 from ecosemble.papers.multi_simulator.north_sea_files import north_sea_files
 from ecosemble.papers.multi_simulator.synthetic import end_of_fishing_data
 from ecosemble.pipeline.config import resolve_config
+from ecosemble.sampling.nuts_chains import Effort
 
 REPEATS = 200
 

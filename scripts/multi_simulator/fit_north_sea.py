@@ -2,11 +2,11 @@ from pathlib import Path
 
 from ecosemble.combine.fit import fit_ensemble
 from ecosemble.combine.forecast import write_forecast
-from ecosemble.combine.nuts import Effort
 from ecosemble.combine.posterior_file import write_posterior
 from ecosemble.numerics.streams import derived_seed
 from ecosemble.papers.multi_simulator.north_sea import PRIORS, read_north_sea
 from ecosemble.pipeline.job import resumable_job
+from ecosemble.sampling.nuts_chains import Effort
 
 with resumable_job(snakemake):
     params, evidence = snakemake.params, read_north_sea([Path(file) for file in snakemake.input])

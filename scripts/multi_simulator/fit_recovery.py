@@ -1,5 +1,4 @@
 from ecosemble.combine.forecast import write_draws
-from ecosemble.combine.nuts import Effort
 from ecosemble.io.csv_tables import write_table
 from ecosemble.numerics.streams import derived_seed, generator
 from ecosemble.papers.multi_simulator.recovery import (
@@ -9,6 +8,7 @@ from ecosemble.papers.multi_simulator.recovery import (
     prior_table,
 )
 from ecosemble.pipeline.job import resumable_job
+from ecosemble.sampling.nuts_chains import Effort
 
 with resumable_job(snakemake):
     params = snakemake.params

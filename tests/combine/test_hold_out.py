@@ -12,9 +12,9 @@ from ecosemble.cli.main import main
 from ecosemble.combine.fit import Fit, draw_states
 from ecosemble.combine.hold_out import held_out_forecasts
 from ecosemble.combine.model import EnsembleModel
-from ecosemble.combine.nuts import Effort
 from ecosemble.combine.priors import Process
 from ecosemble.combine.study import read_study
+from ecosemble.sampling.nuts_chains import Effort
 
 BRIEF = {"chains": 2, "warmup": 20, "draws": 12, "extensions": 0, "target_accept": 0.8, "threads": 1}
 YEARS = np.arange(2000, 2012)

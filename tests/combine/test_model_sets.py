@@ -10,10 +10,11 @@ from hypothesis import strategies as st
 
 from ecosemble import InputError
 from ecosemble.combine.model import EnsembleModel
-from ecosemble.combine.nuts import Effort, sample_tape
+from ecosemble.combine.nuts import sample_tape
 from ecosemble.combine.prior_check import draw_data, prior_check, prior_warnings
 from ecosemble.combine.study import read_study
 from ecosemble.combine.tape import Tape
+from ecosemble.sampling.nuts_chains import Effort
 
 SEEN = pd.DataFrame({"year": [2000, 2001, 2002], "Cod": [9.0, 8, 7], "Sole": [1.0, 2, 3]})
 RUNS = [("boats", "warm"), ("boats", "cold"), ("ocean", "cold")]

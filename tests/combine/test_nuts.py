@@ -5,12 +5,13 @@ import pandas as pd
 import pytest
 from killing import MortalStore
 
-from ecosemble.combine.nuts import Effort, run_nuts
+from ecosemble.combine.nuts import run_nuts
 from ecosemble.errors import SamplingError
 from ecosemble.io import resuming
 from ecosemble.io.checkpoints import INTERVAL_VARIABLE, checkpoints
 from ecosemble.papers.multi_simulator import coverage
 from ecosemble.sampling import nuts_chains
+from ecosemble.sampling.nuts_chains import Effort
 
 
 def standard_normal(point):

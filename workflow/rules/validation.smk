@@ -18,7 +18,11 @@ FIGURES += [figure_file("validation", name) for name in VALIDATION_FIGURES]
 
 NOT_SUPPLIED = [name for name in VALIDATION["data_sets"] if name not in OUTSIDE]
 # Said here, as no job would run to say it the second time.
-if NOT_SUPPLIED and workflow.is_main_process and "validation" in workflow.dag_settings.targets:
+if (
+    NOT_SUPPLIED
+    and workflow.is_main_process
+    and "validation" in getattr(workflow.dag_settings, "targets", ())
+):
     print(
         f"validation lacks data that we may not ship. {outside_data.how_to_get(NOT_SUPPLIED)}",
         file=sys.stderr,

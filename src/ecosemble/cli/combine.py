@@ -5,8 +5,8 @@ from pathlib import Path
 
 from ecosemble.cli.options import add_seed, add_threads
 from ecosemble.combine.interface import combine_simulators
-from ecosemble.combine.nuts import Effort
 from ecosemble.io.option_names import named_as_flags
+from ecosemble.sampling.nuts_chains import Effort
 
 _PASSED_ON = [
     "hold_out",

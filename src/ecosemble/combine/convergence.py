@@ -10,6 +10,7 @@ from ecosemble.numerics.chains import Mixing, ess_of_mean, mixing_of
 from ecosemble.numerics.kernels import Floats
 
 R_HAT_LIMIT = 1.02
+_TOLERATED_DIVERGENCES = 0.01
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,10 @@ class Convergence:
     def converged(self) -> bool:
         return self.r_hat < R_HAT_LIMIT
 
+    @property
+    def divergent(self) -> bool:
+        return self.divergences > _TOLERATED_DIVERGENCES * self.draws
+
     def __str__(self) -> str:
         # A converged fit must not print an R-hat that rounds up to the limit.
         r_hat = min(self.r_hat, R_HAT_LIMIT - 0.001) if self.converged else self.r_hat
@@ -32,6 +37,9 @@ class Convergence:
             f"largest R-hat {r_hat:.3f}, smallest bulk ESS {self.bulk_ess:.0f}{tail}, "
             f"{self.divergences} of {self.draws} draws divergent"
         )
+        if self.converged and self.divergent:
+            share = f"{_TOLERATED_DIVERGENCES:.0%}"
+            return f"The chains agree, but over {share} of draws diverged, which can bias them: {numbers}"
         return (
             f"Converged: {numbers}"
             if self.converged

@@ -10,11 +10,12 @@ from ecosemble.combine.convergence import Convergence
 from ecosemble.combine.evidence import Evidence
 from ecosemble.combine.forecast import Forecast
 from ecosemble.combine.model import EnsembleModel
-from ecosemble.combine.nuts import Chains, Draws, Effort, reported_draws, run_nuts
+from ecosemble.combine.nuts import Chains, Draws, reported_draws, run_nuts
 from ecosemble.combine.priors import Priors
 from ecosemble.numerics.kernels import Floats
 from ecosemble.numerics.streams import derived_seed, generator
 from ecosemble.numerics.threads import chunks, each_in_threads
+from ecosemble.sampling.nuts_chains import Effort
 
 _CHUNK = 100
 # Neighbouring years of the truth say the same about convergence, so only this many are diagnosed.

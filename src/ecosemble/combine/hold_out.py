@@ -10,11 +10,12 @@ from ecosemble.analysis import scores
 from ecosemble.combine.evidence import Evidence
 from ecosemble.combine.fit import Fit, draw_states, fit_ensemble
 from ecosemble.combine.model import EnsembleModel
-from ecosemble.combine.nuts import Draws, Effort
+from ecosemble.combine.nuts import Draws
 from ecosemble.combine.priors import Priors
 from ecosemble.numerics.kernels import Floats
 from ecosemble.numerics.streams import derived_seed, generator
 from ecosemble.progress import log
+from ecosemble.sampling.nuts_chains import Effort
 
 SIMULATORS_MEAN = "simulators_mean"
 _MOST_DRAWS = 500  # of each chain, at a later origin

@@ -9,7 +9,6 @@ from threadpoolctl import threadpool_limits
 from ecosemble.combine.convergence import Convergence
 from ecosemble.combine.fit import fit_ensemble
 from ecosemble.combine.hold_out import held_out_forecasts, verdicts
-from ecosemble.combine.nuts import Effort
 from ecosemble.combine.prior_check import prior_check, prior_warnings
 from ecosemble.combine.result import CombinedForecast, check_outputs
 from ecosemble.combine.study import read_study
@@ -21,8 +20,7 @@ from ecosemble.io.option_names import option
 from ecosemble.numerics.streams import generator
 from ecosemble.progress import log
 from ecosemble.sampling.diagnostics import LEAST_ESS
-
-_TOLERATED_DIVERGENCES = 0.01
+from ecosemble.sampling.nuts_chains import Effort
 
 
 def combine_simulators(
@@ -143,7 +141,7 @@ def _warnings(convergence: Convergence) -> list[str]:
         warnings.append(
             f"{convergence}. With an ESS below {LEAST_ESS} the intervals are rough: raise {draws}."
         )
-    if convergence.divergences > _TOLERATED_DIVERGENCES * convergence.draws:
+    if convergence.divergent:
         warnings.append(
             f"{convergence.divergences} draws diverged, which can bias the answers. "
             f"Raise {option('target_accept')}."

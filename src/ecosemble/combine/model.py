@@ -7,7 +7,6 @@ import numpy as np
 from ecosemble.combine.evidence import Evidence
 from ecosemble.combine.kalman import Adjoints, Filtered, run_filter, workspace
 from ecosemble.combine.kalman_gradient import reverse_filter
-from ecosemble.combine.nuts import Density
 from ecosemble.combine.priors import Priors
 from ecosemble.combine.smoother import Smoother
 from ecosemble.combine.state_space import state_space
@@ -15,6 +14,7 @@ from ecosemble.combine.system import Dynamics, Measurements
 from ecosemble.combine.tape import Program, Scratch, Tape, differentiate, evaluate, new_scratch
 from ecosemble.numerics.kernels import Floats, lean_kernel
 from ecosemble.numerics.streams import new_streams
+from ecosemble.sampling.nuts_chains import Density
 
 _STATE_DIMENSIONS = {
     "truth": ("year", "species"),

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from ecosemble.combine.fit import fit_ensemble
-from ecosemble.combine.nuts import Effort
 from ecosemble.errors import EcosembleError, InputError
 from ecosemble.papers.multi_simulator.north_sea import PRIORS, read_north_sea
 from ecosemble.papers.multi_simulator.north_sea_files import north_sea_files
 from ecosemble.papers.outside_data import NORTH_SEA, download
+from ecosemble.sampling.nuts_chains import Effort
 
 CONTENT = b"stands in for the data"
 

@@ -4,10 +4,11 @@ from scipy import stats
 
 from ecosemble.combine import distributions as prior
 from ecosemble.combine.convergence import mean_error
-from ecosemble.combine.nuts import Effort, reported_draws, tape_density
+from ecosemble.combine.nuts import reported_draws, tape_density
 from ecosemble.combine.tape import Tape
 from ecosemble.papers.multi_simulator import recovery
 from ecosemble.papers.multi_simulator.recovery_data import PRIOR_MEAN_COVARIANCES, YEARS
+from ecosemble.sampling.nuts_chains import Effort
 
 
 @pytest.fixture(scope="module")

@@ -6,12 +6,13 @@ from ecosemble.combine.convergence import Convergence
 from ecosemble.combine.evidence import log_sum
 from ecosemble.combine.fit import fit_ensemble
 from ecosemble.combine.forecast import Forecast
-from ecosemble.combine.nuts import Effort, sample_tape
+from ecosemble.combine.nuts import sample_tape
 from ecosemble.combine.tape import Tape
 from ecosemble.numerics.kernels import Floats
 from ecosemble.numerics.streams import derived_seed, generator
 from ecosemble.papers.multi_simulator import end_of_fishing as case
 from ecosemble.papers.multi_simulator.synthetic import REFERENCE_BIOMASS, end_of_fishing_data
+from ecosemble.sampling.nuts_chains import Effort
 
 
 def fit_end_of_fishing(effort: Effort, seed: int, threads: int | None) -> Forecast:

@@ -25,7 +25,6 @@ from ecosemble.papers.claims import (
 from ecosemble.papers.margins import Margin, all_above_zero
 from ecosemble.papers.multi_simulator import end_of_fishing as case
 from ecosemble.papers.multi_simulator import scores
-from ecosemble.papers.multi_simulator.divergences import with_caution
 
 _NO_OUTPUTS = in_the_paper("its simulators' outputs and survey series were not found in public")
 _SYNTHETIC = in_our_set_up("the outputs are synthetic, and share only their years and sums with the paper's")
@@ -98,7 +97,6 @@ def recovery_claims(consensus: Floats, convergence: Convergence) -> Iterator[Cla
 
 def end_of_fishing_claims(forecast: Forecast) -> Iterator[Claim]:
     """No probability is ours, because one from synthetic outputs would invite a comparison."""
-    forecast = with_caution(forecast)
     rise = f"is higher in 2050 than in {case.REFERENCE_YEAR} if fishing stops"
     statements = [
         (f"{name_key(group).replace(' ', '_')}_rises", f"The probability that {group.lower()} {rise}.", value)
@@ -223,7 +221,6 @@ def coverage_claims(replicates: pd.DataFrame) -> Iterator[Claim]:
 
 
 def north_sea_claims(forecast: Forecast | None) -> Iterator[Claim]:
-    forecast = forecast and with_caution(forecast)
     for quantity, (words, means, rounding) in _NORTH_SEA.items():
         for stock, published in zip(_STOCKS, means, strict=True):
             id = f"north_sea_{quantity}_{name_key(stock).replace(' ', '_')}"

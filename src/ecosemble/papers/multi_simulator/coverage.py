@@ -16,13 +16,13 @@ from ecosemble.combine.distributions import covariance
 from ecosemble.combine.evidence import Evidence
 from ecosemble.combine.fit import fit_ensemble
 from ecosemble.combine.forecast import Forecast
-from ecosemble.combine.nuts import Effort
 from ecosemble.combine.priors import GeneralPriors, Parameters
 from ecosemble.numerics.kernels import Floats
 from ecosemble.numerics.streams import derived_seed, generator
 from ecosemble.numerics.threads import resumed_map
 from ecosemble.papers.multi_simulator.synthetic import blank_source, simulate
 from ecosemble.progress import log
+from ecosemble.sampling.nuts_chains import Effort
 
 PRIORS = GeneralPriors()
 

@@ -18,7 +18,6 @@ from ecosemble.figures import style
 from ecosemble.numerics.kernels import Floats
 from ecosemble.papers.multi_simulator import end_of_fishing as case
 from ecosemble.papers.multi_simulator import recovery_data, scores
-from ecosemble.papers.multi_simulator.divergences import with_caution
 
 _SYNTHETIC = (
     "SYNTHETIC DATA with the paper's years and sums: this says nothing about any real species. "
@@ -73,9 +72,7 @@ def _neutral(forecast: Forecast) -> Forecast:
 
 
 def _truth_figure(forecast: Forecast, note: str) -> Drawn:
-    return known_truth_figure(
-        with_caution(forecast), "The end of fishing (synthetic data)", _RELATIVE, note, _MARKS
-    )
+    return known_truth_figure(forecast, "The end of fishing (synthetic data)", _RELATIVE, note, _MARKS)
 
 
 def groups_figure(forecast: Forecast) -> Drawn:
@@ -94,15 +91,11 @@ def total_figure(forecast: Forecast) -> Drawn:
 
 def best_guesses_figure(forecast: Forecast) -> Drawn:
     title = "Median best guesses (synthetic data)"
-    return best_guess_figure(
-        with_caution(_neutral(forecast)), title, "log₁₀ biomass (t/km²)", _BY_GROUP, _MARKS
-    )
+    return best_guess_figure(_neutral(forecast), title, "log₁₀ biomass (t/km²)", _BY_GROUP, _MARKS)
 
 
 def north_sea_figure(forecast: Forecast) -> Drawn:
-    named = replace(
-        with_caution(forecast), species=[name.replace("N.pout", "Norway pout") for name in forecast.species]
-    )
+    named = replace(forecast, species=[name.replace("N.pout", "Norway pout") for name in forecast.species])
     note = "Data: the R package EcoEnsemble (Cefas), from ICES assessments and four simulators."
     title = "The North Sea under maximum sustainable yield"
     return forecast_figure(named, title, "Spawning biomass (natural log of tonnes)", note)

@@ -13,7 +13,7 @@ from scipy import optimize, special
 
 from ecosemble.combine import distributions as prior
 from ecosemble.combine.convergence import Convergence
-from ecosemble.combine.nuts import Draws, Effort, sample_tape
+from ecosemble.combine.nuts import Draws, sample_tape
 from ecosemble.combine.tape import Tape, log, sqrt
 from ecosemble.numerics.kernels import Floats
 from ecosemble.numerics.streams import derived_seed, generator
@@ -24,6 +24,7 @@ from ecosemble.papers.multi_simulator.recovery_data import (
     VARIANCE_RATE,
     YEARS,
 )
+from ecosemble.sampling.nuts_chains import Effort
 
 _SIZE = len(YEARS)
 # E[σᵢσⱼ] for independent exponential variances.

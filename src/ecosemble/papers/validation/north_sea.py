@@ -8,7 +8,6 @@ from threadpoolctl import threadpool_limits
 from ecosemble.analysis.scores import OURS
 from ecosemble.combine.fit import fit_ensemble
 from ecosemble.combine.hold_out import held_out_forecasts
-from ecosemble.combine.nuts import Effort
 from ecosemble.combine.study_priors import study_priors
 from ecosemble.io.atomic import PathLike
 from ecosemble.numerics.streams import derived_seed
@@ -16,6 +15,7 @@ from ecosemble.papers.multi_simulator.north_sea import PRIORS, read_north_sea
 from ecosemble.papers.multi_simulator.north_sea_files import north_sea_files
 from ecosemble.papers.validation.tasks import ECOENSEMBLE, NORTH_SEA
 from ecosemble.progress import log
+from ecosemble.sampling.nuts_chains import Effort
 
 HOLD_OUT = 2008
 OWN_VARIATION = "own_variation"  # the default of `ecosemble combine`
