@@ -78,7 +78,7 @@ def test_a_mistake_is_named_with_its_file_and_its_cure(study_file, tmp_path, tex
         ("def g(n, r, A): return r", "defines no function 'f'"),
         ("def f(n): return n", "must take (n, r, A)"),
         ("def f(n, r, A, links): return r", "'links' has a meaning already"),
-        ("def f(n, r, A, h): return r", "takes 'h'. Give its range"),
+        ("def f(n, r, A, h): return r", "takes 'h', and none is given"),
         ("import nothing_of_this_name\ndef f(n, r, A): return r", "failed when it was run"),
         ("def f(n, r, A):\n    return r + B @ n", "own.py, line 2: NameError"),
         ("def f(n, r, A): return A * n", "returns the shape (3, 3)"),
