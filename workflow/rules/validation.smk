@@ -1,3 +1,4 @@
+import atexit
 import sys
 
 VALIDATION = SETTINGS["validation"]
@@ -17,16 +18,15 @@ VALIDATION_FIGURES = (["scores"] if VALIDATED else []) + list(VALIDATED)
 FIGURES += [figure_file("validation", name) for name in VALIDATION_FIGURES]
 
 NOT_SUPPLIED = [name for name in VALIDATION["data_sets"] if name not in OUTSIDE]
-# Said here, as no job would run to say it the second time.
-if (
-    NOT_SUPPLIED
-    and workflow.is_main_process
-    and "validation" in getattr(workflow.dag_settings, "targets", ())
-):
-    print(
-        f"validation lacks data that we may not ship. {outside_data.how_to_get(NOT_SUPPLIED)}",
-        file=sys.stderr,
-    )
+
+
+@atexit.register
+def ask_for_outside_data():
+    """At exit, since no job would run to say it the second time."""
+    asked = workflow.is_main_process and "validation" in getattr(workflow.dag_settings, "targets", ())
+    if asked and NOT_SUPPLIED:
+        cure = outside_data.how_to_get(NOT_SUPPLIED)
+        print(f"\nvalidation lacks data that we may not ship. {cure}", file=sys.stderr)
 
 
 rule validation:
