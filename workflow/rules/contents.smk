@@ -56,3 +56,12 @@ def name_the_report():
     (page,) = rules.write_report.output
     if any(page in job.output for job in workflow.dag.jobs) and not any(workflow.dag.needrun_jobs()):
         print(f"\nThe report is {WORKING_FOLDER / page}", file=sys.stderr)
+
+
+@atexit.register
+def ask_for_outside_data():
+    """At exit, since no job would run to say it the second time."""
+    asked = workflow.is_main_process and "validation" in getattr(workflow.dag_settings, "targets", ())
+    if asked and NOT_SUPPLIED:
+        cure = outside_data.how_to_get(NOT_SUPPLIED)
+        print(f"\nvalidation lacks data that we may not ship. {cure}", file=sys.stderr)

@@ -1,6 +1,3 @@
-import atexit
-import sys
-
 VALIDATION = SETTINGS["validation"]
 VALIDATION_RESULTS = f"{RESULTS}/validation"
 VALIDATED = {name: OUTSIDE[name] for name in VALIDATION["data_sets"] if name in OUTSIDE}
@@ -18,15 +15,6 @@ VALIDATION_FIGURES = (["scores"] if VALIDATED else []) + list(VALIDATED)
 FIGURES += [figure_file("validation", name) for name in VALIDATION_FIGURES]
 
 NOT_SUPPLIED = [name for name in VALIDATION["data_sets"] if name not in OUTSIDE]
-
-
-@atexit.register
-def ask_for_outside_data():
-    """At exit, since no job would run to say it the second time."""
-    asked = workflow.is_main_process and "validation" in getattr(workflow.dag_settings, "targets", ())
-    if asked and NOT_SUPPLIED:
-        cure = outside_data.how_to_get(NOT_SUPPLIED)
-        print(f"\nvalidation lacks data that we may not ship. {cure}", file=sys.stderr)
 
 
 rule validation:
