@@ -105,7 +105,7 @@ def _score_claim(aim: Aim, table: pd.DataFrame, unsure: str) -> Claim:
     theirs = scores[best] if best else np.ones(len(ours))
     value = ours.mean() / theirs.mean()
     error = mean_with_error(ours - value * theirs, clusters)[1] / theirs.mean()
-    here = f" Here: {ours.mean():.3f} against {theirs.mean():.3f} for the {t.METHODS[best]}." if best else ""
+    here = f" Here: {ours.mean():.3f} against {theirs.mean():.3f} ({t.METHODS[best]})." if best else ""
     return judged(
         f"{aim.task}_score",
         aim.statement + here,
@@ -115,6 +115,8 @@ def _score_claim(aim: Aim, table: pd.DataFrame, unsure: str) -> Claim:
         rule=f"{'the ratio' if best else 'it'} is at most {aim.most:g}",
         holds=value <= aim.most,
         kind="ours",
-        if_not=in_our_set_up(f"the {t.METHODS[best]} wins" if best and value > 1 else "the aim is missed"),
+        if_not=in_our_set_up(
+            f"a baseline wins ({t.METHODS[best]})" if best and value > 1 else "the aim is missed"
+        ),
         unsure=unsure,
     )

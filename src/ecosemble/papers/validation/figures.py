@@ -1,7 +1,5 @@
 """The scores, and each data set's forecasts beside what happened."""
 
-import textwrap
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -13,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from ecosemble.analysis.scores import OURS
 from ecosemble.figures.style import BLACK, BLUE, GREY, VERMILION, add_footer, panel_grid
 from ecosemble.papers.validation import tasks as t
+from ecosemble.sampling.diagnostics import RHAT_LIMIT
 
 Drawn = tuple[Figure, pd.DataFrame]
 
@@ -40,13 +39,18 @@ def scores_figure(scores: pd.DataFrame) -> Drawn:
         reach = (rows["crps"] + rows["crps_error"].fillna(0)).to_numpy()
         for place, (end, row) in enumerate(zip(reach, rows.itertuples(), strict=True)):
             held = "" if np.isnan(row.coverage) else f", {row.coverage:.0%} inside"
+            if row.forecast == t.METHODS[OURS] and rows["coverage"].isna().any():
+                held += f"\nits median errs by {row.error_of_median:.2f}"
             axes.text(end + 0.02 * reach.max(), place, f"{row.crps:.2f}{held}", va="center", size=8)
-        axes.set(xlim=(0, 1.55 * reach.max()), ylim=(len(rows) - 0.4, -0.6))
-        axes.set_title(textwrap.fill(str(task), 46))
+        axes.set(xlim=(0, 1.7 * reach.max()), ylim=(len(rows) - 0.4, -0.6))
+        axes.set_title(str(task).replace(" (", "\n("))
     figure.supxlabel("CRPS on the natural logarithm (lower is better), and the share inside the 90% interval")
     note = (
-        "Bars have one standard error. A point forecast has no interval, and its CRPS is its absolute error."
+        "Bars have one standard error. A point forecast has no interval, and its CRPS is its absolute "
+        "error, so compare it with the error of our median."
     )
+    if len(unmixed := scores[scores["largest_r_hat"] > RHAT_LIMIT]):
+        note += f" In {len(unmixed)} of the tasks some chains had not mixed: see the table."
     add_footer(figure, note)
     return figure, scores
 
@@ -137,7 +141,7 @@ def north_sea_figure(forecasts: pd.DataFrame) -> Drawn:
                 "-" if method == OURS else "--",
             )
         axes.plot(own["time"], np.exp(own["observed"]) / 1000, "o", color=BLACK, mfc="white", markersize=4)
-        axes.set(title=str(stock), ylim=(0, None))
+        axes.set(title=str(stock).replace("N.pout", "Norway pout"), ylim=(0, None))
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     figure.supxlabel("Year")
     figure.supylabel("Spawning biomass (thousand tonnes)")
