@@ -92,4 +92,4 @@ def main(data: Path, names: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), sys.argv[2:] or ["lynx", "jars", "10x500", "4x300", "4x3000"])
+    main(Path(sys.argv[1]), sys.argv[2:] or ["lynx", "jars", "10x500", "3x200", "3x2000"])

@@ -88,7 +88,8 @@ def test_compare_tells_the_same_distribution_from_another(ensemble):
 
 
 @pytest.mark.parametrize(
-    ("reproduced", "verdict"), [(0.117, "reproduced"), (0.119, "differs"), (np.nan, "differs")]
+    ("reproduced", "verdict"),
+    [(0.1165, "reproduced"), (0.1175, "not checkable"), (0.119, "differs"), (np.nan, "differs")],
 )
 def test_a_published_number_is_judged_by_error_and_rounding(reproduced, verdict):
     assert (

@@ -42,7 +42,7 @@ def results(smoke):
 
 def test_the_report_has_the_claims_then_every_figure_then_the_run(results):
     page, claims = Page(results / "report.html"), pd.read_csv(results / "claims.csv")
-    papers = [f"paper-{number}" for number in range(1, 6)]
+    papers = [f"paper-{number}" for number in range(1, 7)]  # The sixth is the validation.
     assert page.values("id", "section") == ["summary", "claims", *papers, "settings", "versions", "run-times"]
     assert sorted(page.values("data-verdict")) == sorted(claims["verdict"])
     assert all(claim.split(" [")[0] in page.text for claim in claims["claim"])
