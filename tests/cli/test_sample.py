@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import h5py
 import numpy as np
 import pytest
@@ -51,3 +54,8 @@ def test_a_failure_gives_one_message_and_leaves_no_file(web, capsys, text, argum
     assert message in line
     assert list(web.parent.iterdir()) == [web]
     assert web.read_text(encoding="utf-8") == text
+
+
+def test_the_command_starts_without_pandas():
+    program = "import sys, ecosemble.cli.sample; sys.exit('pandas' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", program]).returncode == 0

@@ -103,10 +103,10 @@ def normal_draws(centre: Floats, spread: Floats) -> Floats:
     return np.asarray(centre + np.maximum(spread, _LEAST_SPREAD) * special.ndtri(_SHARES)[:, None])
 
 
-def origins_from(first: float, times: Floats, most: int = MOST_ORIGINS) -> list[float]:
+def origins_from(first: float, times: Floats) -> list[float]:
     """`first`, and later ones spread over the held-out times. Each forecasts the times from it onwards."""
     later = np.unique(times[times >= first])
-    count = min(most, len(later) // _LEAST_TIMES_AFTER)
+    count = min(MOST_ORIGINS, len(later) // _LEAST_TIMES_AFTER)
     return [first, *(float(later[k * len(later) // count]) for k in range(1, count))]
 
 

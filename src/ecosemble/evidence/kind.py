@@ -4,17 +4,19 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple, Protocol, Self
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
 
 from ecosemble.dynamics.models.kind import ModelKind
 from ecosemble.evidence.constraints import Limits
-from ecosemble.evidence.series.records import Series
 from ecosemble.io.yaml_files import Settings
 from ecosemble.network.network import Network
 from ecosemble.numerics.kernels import Bools, Floats, compile_methods
 from ecosemble.priors.prior import Prior
+
+if TYPE_CHECKING:
+    from ecosemble.evidence.series.records import Series  # It brings pandas, which is slow to import.
 
 # What a sampler asks of a test:
 #   TEST     only whether it is missed by no more than `level`. Any value on the right side of that will do
@@ -128,7 +130,7 @@ class Known(NamedTuple):
     today: Bools
     time_unit: str
     folder: Path
-    series: Series | None = None  # read beforehand, since the priors need its scales
+    series: "Series | None" = None  # read beforehand, since the priors need its scales
 
 
 @dataclass(frozen=True)

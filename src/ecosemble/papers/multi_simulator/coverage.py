@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from ecosemble.analysis.scores import crps
 from ecosemble.combine.distributions import covariance
 from ecosemble.combine.evidence import Evidence
 from ecosemble.combine.fit import fit_ensemble
@@ -81,8 +82,7 @@ def score_replicates(replicates: Iterable[int], effort: Effort, seed: int) -> pd
 
 def score_forecast(forecast: Forecast, truth: Floats) -> dict[str, Floats | list[str]]:
     """The last year's forecasts. A 'shifted' simulator has had its mean past error removed."""
-    draws = np.sort(forecast.truth[:, :, -1].reshape(-1, len(truth)), axis=0)
-    ranks = 2 * np.arange(1, len(draws) + 1) - len(draws) - 1
+    draws = forecast.truth[:, :, -1].reshape(-1, len(truth))
     errors = np.ma.masked_invalid(forecast.simulated - forecast.observed)
     last, bias = np.ma.masked_invalid(forecast.simulated[:, -1]), errors.mean(axis=1)
 
@@ -94,7 +94,7 @@ def score_forecast(forecast: Forecast, truth: Floats) -> dict[str, Floats | list
         "species": forecast.species,
         "truth": truth,
         "rank": np.mean(draws < truth, axis=0),
-        "crps": np.abs(draws - truth).mean(axis=0) - ranks @ draws / len(draws) ** 2,
+        "crps": crps(draws, truth),
         "combined": draws.mean(axis=0),
         "last_observed": np.array([series[np.isfinite(series)][-1] for series in forecast.observed.T]),
         "plain_mean": np.asarray(last.mean(axis=0)),
