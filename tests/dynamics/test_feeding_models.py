@@ -8,7 +8,7 @@ from ecosemble.dynamics.models import allometric
 from ecosemble.dynamics.models.registry import MODELS
 from ecosemble.network.food_web import FoodWeb
 from ecosemble.network.network import Network
-from ecosemble.numerics.kernels import lean_kernel
+from ecosemble.numerics.kernels import kernel
 
 # Two plants that compete, a grazer of both, and an omnivore.
 EATS = [(2, 0), (2, 1), (3, 1), (3, 2)]
@@ -16,7 +16,7 @@ SIGNS = np.array([[-1, -1, -1, 0], [-1, -1, -1, -1], [1, 1, 0, -1], [0, 1, 1, 0]
 WEB = Network(list("ABCD"), SIGNS)
 
 
-@lean_kernel
+@kernel
 def evaluate(model, abundance, rates, slopes):
     model.rates(abundance, rates)
     model.rate_slopes(abundance, slopes)

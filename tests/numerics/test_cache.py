@@ -36,9 +36,9 @@ def generic(callback):
     return int(at(callback, (3,)))
 def outer():
     return generic(heights.bind(importlib.import_module("ecosemble.inner").Line((np.ones((2, 2)), True))))
-outer.stats = type("Live", (), {"cache_hits": property(lambda _: generic.stats.cache_hits)})()
+outer.whole = generic.whole
 """
-CALL = "from ecosemble.outer import outer; print(outer(), sum(outer.stats.cache_hits.values()))"
+CALL = "from ecosemble.outer import outer; print(outer(), sum(outer.whole.stats.cache_hits.values()))"
 
 
 @pytest.fixture
@@ -85,6 +85,7 @@ def test_a_cache_that_cannot_be_written_is_done_without(call, tmp_path):
         "import numba.core.compiler as c; del c.CompileResult._reduce",
         "import numba.core.compiler as c; c.CompileResult._rebuild = lambda: None",
         "import numba.core.cpu as c; c.CPUTargetOptions = object",
+        "import numba.core.codegen as c; c.JITCodeLibrary = object",
     ],
 )
 def test_a_changed_numba_compiles_plainly_and_warns(call, tmp_path, change):

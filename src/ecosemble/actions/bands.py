@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ecosemble.numerics.kernels import Floats, lean_kernel
+from ecosemble.numerics.kernels import Floats, kernel
 
 # Smaller and larger values are counted in the end bins.
 SMALLEST, LARGEST = 1e-12, 1e12
@@ -52,7 +52,7 @@ class Bands:
         )
 
 
-@lean_kernel
+@kernel
 def _count(trajectories: Floats, counts: NDArray[np.int32]) -> None:
     for time in range(counts.shape[0]):
         for species in range(counts.shape[1]):

@@ -8,7 +8,7 @@ import numpy as np
 from ecosemble.dynamics.member import Member, load, new_member
 from ecosemble.dynamics.schedule import Schedule
 from ecosemble.evidence.series.evidence import PROCESS_NOISE
-from ecosemble.numerics.kernels import Floats, inner_kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, kernel
 from ecosemble.numerics.streams import Stream, generator, new_streams, normal
 from ecosemble.sampling.ensemble import Ensemble, Members
 
@@ -76,7 +76,7 @@ def kicks_for(
     )
 
 
-@lean_kernel
+@kernel
 def _speed(member: Member, parameters: Floats, abundance: Floats, slopes: Floats) -> float:
     load(member, parameters)
     member.rate_slopes(abundance, slopes)
@@ -89,7 +89,7 @@ def _speed(member: Member, parameters: Floats, abundance: Floats, slopes: Floats
     return fastest
 
 
-@inner_kernel
+@kernel
 def draw_factors(kicks: Kicks, member: int, out: Floats) -> None:
     """The schedule's factors for one member. With no noise they are left as they are."""
     for moment in range(kicks.spans.size):

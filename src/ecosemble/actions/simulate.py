@@ -12,7 +12,7 @@ from ecosemble.dynamics.press import PressWork, press_response, press_work
 from ecosemble.dynamics.schedule import EXPLOSION, TOLERANCE, Schedule, follow
 from ecosemble.events.action import schedule_of
 from ecosemble.events.kind import Step
-from ecosemble.numerics.kernels import Floats, Ints, lean_kernel
+from ecosemble.numerics.kernels import Floats, Ints, kernel
 from ecosemble.numerics.threads import chunks, each_in_threads, in_threads
 from ecosemble.progress import progress_bar
 from ecosemble.sampling.ensemble import Members
@@ -83,7 +83,7 @@ def _chunk_length(members: Members) -> int:
     return min(max(_NUMBERS_PER_CHUNK // members.parameters.shape[1], 1), _MEMBERS_PER_CHUNK)
 
 
-@lean_kernel
+@kernel
 def _follow_each(
     member: Member,
     schedule: Schedule,
@@ -121,7 +121,7 @@ def press_responses(
     return out
 
 
-@lean_kernel
+@kernel
 def _press_each(
     member: Member, work: PressWork, parameters: Floats, equilibrium: Floats, mortality: Floats, out: Floats
 ) -> None:

@@ -11,7 +11,7 @@ from ecosemble.combine.lanes import LANES, SPARE_ROWS, add_product, add_row, cle
 from ecosemble.combine.sums import FREE, MEMORY_ROWS, resolve_sum
 from ecosemble.combine.system import CONTRAST, Dynamics, Measurements
 from ecosemble.numerics.aligned import aligned_zeros
-from ecosemble.numerics.kernels import Floats, inline_kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, inline_kernel, kernel
 from ecosemble.numerics.linear import span
 from ecosemble.numerics.simd import load_at, store_at
 
@@ -80,7 +80,7 @@ def add_weights(states: Floats, index: int, scale: float, rows: Measurements, ro
         states[index, rows.columns[entry]] += scale * rows.weights[entry]
 
 
-@lean_kernel
+@kernel
 def run_filter(dynamics: Dynamics, rows: Measurements, values: Floats, out: Filtered) -> float:
     """The log density of the data and the standardised contrasts. `values` are those of the tape's nodes."""
     width = rows.widths[0]

@@ -7,12 +7,12 @@ from ecosemble.combine.kalman import Adjoints, Filtered, add_weights
 from ecosemble.combine.lanes import LANES, add_row, clear_row, dot_rows, set_product, set_row
 from ecosemble.combine.sums import FREE, reverse_sum
 from ecosemble.combine.system import CONTRAST, Dynamics, Measurements
-from ecosemble.numerics.kernels import Floats, inline_kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, inline_kernel, kernel
 from ecosemble.numerics.linear import span
 from ecosemble.numerics.simd import load_at, store_at, total, zeros
 
 
-@lean_kernel
+@kernel
 def reverse_filter(
     dynamics: Dynamics, rows: Measurements, values: Floats, values_bar: Floats, out: Filtered, bar: Adjoints
 ) -> None:

@@ -5,7 +5,7 @@ on set-up and remainders, and BLAS on packing. Every matrix here has contiguous 
 multiple of LANES. Nothing checks the bounds.
 """
 
-from ecosemble.numerics.kernels import Floats, inline_kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, inline_kernel, kernel
 from ecosemble.numerics.simd import load_at, store_at, total, zeros
 
 LANES = 8
@@ -43,7 +43,7 @@ def dot_rows(left: Floats, i: int, right: Floats, k: int, width: int) -> float:
     return total(sums)
 
 
-@lean_kernel
+@kernel
 def add_product(target: Floats, left: Floats, right: Floats, inner: int, width: int) -> None:
     """target[:width, :width] += left[:width, :inner] @ right[:inner, :width]. `left` may be transposed."""
     for first in range(0, width, 4):
@@ -64,7 +64,7 @@ def add_product(target: Floats, left: Floats, right: Floats, inner: int, width: 
             store_at(target, i + 3, j, d)
 
 
-@lean_kernel
+@kernel
 def set_product(target: Floats, left: Floats, right: Floats, rows: int, width: int) -> None:
     """target[:rows, :width] = left[:rows, :width] @ right[:width, :width], five rows at a time."""
     for first in range(0, rows, 5):

@@ -12,7 +12,7 @@ from ecosemble.combine.smoother import Smoother
 from ecosemble.combine.state_space import state_space
 from ecosemble.combine.system import Dynamics, Measurements
 from ecosemble.combine.tape import Program, Scratch, Tape, differentiate, evaluate, new_scratch
-from ecosemble.numerics.kernels import Floats, lean_kernel
+from ecosemble.numerics.kernels import Floats, kernel
 from ecosemble.numerics.streams import new_streams
 from ecosemble.sampling.nuts_chains import Density
 
@@ -26,7 +26,7 @@ _STATE_DIMENSIONS = {
 }
 
 
-@lean_kernel
+@kernel
 def _log_posterior(
     point: Floats,
     gradient: Floats,

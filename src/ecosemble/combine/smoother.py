@@ -11,7 +11,7 @@ import numpy as np
 from ecosemble.combine.kalman import Filtered, add_weights, measure
 from ecosemble.combine.lanes import add_row, clear_row, dot_rows
 from ecosemble.combine.system import Dynamics, Indices, Measurements
-from ecosemble.numerics.kernels import Floats, lean_kernel
+from ecosemble.numerics.kernels import Floats, kernel
 from ecosemble.numerics.streams import Stream, normal
 
 
@@ -36,7 +36,7 @@ class Smoother:
         return path
 
 
-@lean_kernel
+@kernel
 def _root(values: Floats, nodes: Indices, root: Floats) -> None:
     """A Cholesky factor that allows directions without variance."""
     for i in range(len(nodes)):
@@ -50,7 +50,7 @@ def _root(values: Floats, nodes: Indices, root: Floats) -> None:
                 root[i, j] = rest / root[j, j] if root[j, j] > 0.0 else 0.0
 
 
-@lean_kernel
+@kernel
 def _draw_prior(
     dynamics: Dynamics, values: Floats, decays: Floats, stream: Stream, root: Floats, path: Floats
 ) -> None:
@@ -74,7 +74,7 @@ def _draw_prior(
             path[time, i] += decays[time, i] * path[time - 1, i]
 
 
-@lean_kernel
+@kernel
 def _innovation_gaps(
     rows: Measurements,
     noise_roots: Floats,
@@ -104,7 +104,7 @@ def _innovation_gaps(
                 gaps[row] = filtered.innovations[row] - gaps[row]
 
 
-@lean_kernel
+@kernel
 def _smooth_back(rows: Measurements, filtered: Filtered, gaps: Floats, pull: Floats, pulls: Floats) -> None:
     """Each year's pull: the vector r that its innovations' covariance turns into their smoothed mean."""
     clear_row(pull, 0, pull.shape[1])
@@ -124,7 +124,7 @@ def _smooth_back(rows: Measurements, filtered: Filtered, gaps: Floats, pull: Flo
             pull[0, i] *= filtered.decays[time, i]
 
 
-@lean_kernel
+@kernel
 def _add_correction(
     dynamics: Dynamics, values: Floats, decays: Floats, pulls: Floats, correction: Floats, path: Floats
 ) -> None:

@@ -14,7 +14,7 @@ block's factorisation LDLᵀ. A name that ends in `_bar` is the derivative of th
 
 import math
 
-from ecosemble.numerics.kernels import Floats, inline_kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, inline_kernel, kernel
 
 # The rows of a group's `memory`: NUTS's variables, the contrasts' innovations in standard deviations, and the
 # species' shares of the sum. A pair also keeps its share and its residual at the prediction.
@@ -87,7 +87,7 @@ def _reverse_pair(
     innovations_bar[1] -= residual_bar
 
 
-@lean_kernel
+@kernel
 def resolve_sum(
     datum: float, log_base: float, lower: Floats, variances: Floats, memory: Floats, innovations: Floats
 ) -> float:
@@ -111,7 +111,7 @@ def resolve_sum(
     return log_jacobian - 0.5 * (squares + math.log(variances[count]))
 
 
-@lean_kernel
+@kernel
 def reverse_sum(
     log_base: float,
     lower: Floats,

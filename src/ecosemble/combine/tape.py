@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel
 
 # A Term or a number, or an array of them.
 Terms = Any
@@ -148,7 +148,7 @@ def _digamma(x: float) -> float:
     return math.log(x) - 0.5 / x - s * (1 / 12 - s * (1 / 120 - s * (1 / 252 - s / 240))) - shift
 
 
-@lean_kernel
+@kernel
 def evaluate(program: Program, point: Floats, scratch: Scratch) -> float:
     """Fill in every node's value, clear the adjoints, and return the log density."""
     steps, values, slopes = program.steps, scratch.values, scratch.slopes
@@ -187,7 +187,7 @@ def evaluate(program: Program, point: Floats, scratch: Scratch) -> float:
     return values[program.total]
 
 
-@lean_kernel
+@kernel
 def differentiate(program: Program, scratch: Scratch, gradient: Floats) -> None:
     """The gradient of the log density, plus that of whatever has added to the adjoints since `evaluate`."""
     steps, adjoints, slopes = program.steps, scratch.adjoints, scratch.slopes

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecosemble.network.network import Network
-from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel
 from ecosemble.numerics.linear import lu_factor, lu_solve, span
 from ecosemble.numerics.spectrum import SpectrumWork, is_stable, real_parts, spectrum_work
 from ecosemble.numerics.threads import chunks, in_threads
@@ -50,7 +50,7 @@ def equilibrium_work(species: int) -> EquilibriumWork:
     )
 
 
-@lean_kernel
+@kernel
 def solve_equilibrium(wiring: Wiring, parameters: Floats, work: EquilibriumWork) -> float:
     """Fill `work.abundance`. Returns the sign of det(-A), which stability needs to be 1; 0 if singular."""
     species = work.abundance.size
@@ -81,7 +81,7 @@ def _load_block(wiring: Wiring, group: int, parameters: Floats, work: Equilibriu
     return size
 
 
-@lean_kernel
+@kernel
 def stable_below(wiring: Wiring, parameters: Floats, work: EquilibriumWork, level: float) -> bool:
     """Whether every eigenvalue at `work.abundance` has a real part below `level`."""
     for group in range(wiring.group_sizes.size):
@@ -90,7 +90,7 @@ def stable_below(wiring: Wiring, parameters: Floats, work: EquilibriumWork, leve
     return True
 
 
-@lean_kernel
+@kernel
 def instability(wiring: Wiring, parameters: Floats, work: EquilibriumWork) -> tuple[float, float]:
     """The largest real part of the eigenvalues at `work.abundance`, and the sum of the positive ones."""
     leading, excess = -np.inf, 0.0
@@ -102,7 +102,7 @@ def instability(wiring: Wiring, parameters: Floats, work: EquilibriumWork) -> tu
     return leading, excess
 
 
-@lean_kernel
+@kernel
 def solve_each(wiring: Wiring, parameters: Floats, work: EquilibriumWork, out: Floats) -> None:
     for member in range(len(parameters)):
         solved = solve_equilibrium(wiring, parameters[member], work) != 0.0

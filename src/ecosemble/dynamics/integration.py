@@ -21,7 +21,7 @@ from ecosemble.dynamics.steps import (
     step_work,
     stiff_step,
 )
-from ecosemble.numerics.kernels import Floats, kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, kernel
 
 OK, EXPLODED, FAILED = 0, 1, 2
 
@@ -49,12 +49,11 @@ class Integrator(NamedTuple):
     max_steps: int
 
 
-@kernel
 def new_integrator(species: int, tolerance: float, ceiling: float, max_steps: int) -> Integrator:
     return Integrator(step_work(species), tolerance, ceiling, max_steps)
 
 
-@lean_kernel
+@kernel
 def start(model: Model, integrator: Integrator, initial: Floats, time: float) -> Clock:
     work = integrator.work
     for i in range(initial.size):
@@ -68,7 +67,7 @@ def start(model: Model, integrator: Integrator, initial: Floats, time: float) ->
     return Clock(OK, time, 0.0, integrator.tolerance**0.2 / fastest, False, 0, 0)
 
 
-@lean_kernel
+@kernel
 def advance(model: Model, integrator: Integrator, clock: Clock, end: float) -> Clock:
     """Take one accepted step, not past `end`. Afterwards `integrator.work` describes that step."""
     work = integrator.work
@@ -103,7 +102,7 @@ def advance(model: Model, integrator: Integrator, clock: Clock, end: float) -> C
     return Clock(status, time, step, step * min(growth, largest_growth), stiff, doubts, trials)
 
 
-@lean_kernel
+@kernel
 def integrate(model: Model, integrator: Integrator, initial: Floats, times: Floats, out: Floats) -> int:
     """Fill `out` (times × species), starting from `initial` at the first of the ascending `times`.
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecosemble.dynamics.member import Member
-from ecosemble.numerics.kernels import Floats, Ints, inner_kernel
+from ecosemble.numerics.kernels import Floats, Ints, kernel
 from ecosemble.numerics.linear import lu_factor, lu_solve
 
 SMALL_PRESS = 0.01  # per unit of time. The response is linear, so no direction depends on this
@@ -22,7 +22,7 @@ def press_work(species: int) -> PressWork:
     return PressWork(np.zeros((species, species)), np.zeros(species, np.int64))
 
 
-@inner_kernel
+@kernel
 def press_response(
     member: Member, work: PressWork, equilibrium: Floats, mortality: Floats, out: Floats
 ) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from ecosemble.dynamics.integration import EXPLODED, FAILED, OK, Clock, Integrator, advance, start
 from ecosemble.dynamics.member import Member
 from ecosemble.dynamics.steps import StepWork, log_abundance_within
-from ecosemble.numerics.kernels import Floats, inner_kernel
+from ecosemble.numerics.kernels import Floats, kernel
 from ecosemble.numerics.linear import copy_vector
 
 TOLERANCE = 1e-6
@@ -32,7 +32,7 @@ class Schedule(NamedTuple):
     own_units: bool = False  # each species has its own, so it explodes at a multiple of its own start
 
 
-@inner_kernel
+@kernel
 def follow(
     member: Member,
     schedule: Schedule,
@@ -74,7 +74,7 @@ def follow(
     return OK
 
 
-@inner_kernel
+@kernel
 def _spell(
     member: Member,
     integrator: Integrator,
@@ -112,7 +112,7 @@ def _spell(
         _read(work, share, state)
 
 
-@inner_kernel
+@kernel
 def _outgrown(abundance: Floats, schedule: Schedule, initial: Floats) -> bool:
     for i in range(initial.size):
         unit = initial[i]
@@ -123,18 +123,18 @@ def _outgrown(abundance: Floats, schedule: Schedule, initial: Floats) -> bool:
     return False
 
 
-@inner_kernel
+@kernel
 def _share_of_step(clock: Clock, time: float) -> float:
     return 1.0 - (clock.time - time) / clock.last_step
 
 
-@inner_kernel
+@kernel
 def _read(work: StepWork, share: float, out: Floats) -> None:
     for i in range(out.size):
         out[i] = math.exp(log_abundance_within(work, i, share))
 
 
-@inner_kernel
+@kernel
 def _first_extinction(work: StepWork, gone_below: Floats) -> tuple[int, float]:
     """The species that first falls below its threshold in the last step, or -1, and how far into the step."""
     first, earliest = -1, 1.0

@@ -17,7 +17,7 @@ import numpy as np
 from ecosemble.dynamics.integration import OK, Clock, Integrator, advance
 from ecosemble.dynamics.model import Model
 from ecosemble.dynamics.steps import log_abundance_within
-from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel
 from ecosemble.numerics.linear import span
 from ecosemble.numerics.simd import load, magnitude, store, total
 
@@ -127,7 +127,7 @@ def _expand(columns: Floats, series: Series, blocks: int) -> None:
                 store(n, (k + 1) * blocks + block, following)
 
 
-@lean_kernel
+@kernel
 def fitted_step(model: Model, integrator: Integrator, clock: Clock, end: float, series: Series) -> Clock:
     """One step of any model, stiff or not, after `integration.start`."""
     work, size = integrator.work, series.state.size

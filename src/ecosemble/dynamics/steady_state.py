@@ -17,7 +17,7 @@ import numpy as np
 from ecosemble.dynamics.member import Member
 from ecosemble.dynamics.models.kind import ModelKind
 from ecosemble.network.network import Network
-from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, inner_kernel
+from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel
 from ecosemble.numerics.linear import lu_factor, lu_solve, span
 from ecosemble.numerics.spectrum import SpectrumWork, is_stable, real_parts, spectrum_work
 
@@ -51,7 +51,7 @@ def steady_work(network: Network, kind: ModelKind) -> SteadyWork:
     return SteadyWork(*vectors, *matrices, pivots, spectrum_work(size), grouped, group_starts)  # type: ignore[call-arg]
 
 
-@inner_kernel
+@kernel
 def settle(member: Member, work: SteadyWork, abundance: Floats) -> float:
     """Fill `abundance`, with 0 for the species that the member holds.
 
@@ -108,7 +108,7 @@ def _implicit_step(work: SteadyWork, abundance: Floats, step: float) -> bool:
     return True
 
 
-@inner_kernel
+@kernel
 def instability_beyond(
     member: Member, work: SteadyWork, abundance: Floats, level: float, measure: bool
 ) -> float:

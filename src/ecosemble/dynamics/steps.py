@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecosemble.dynamics.model import Model
-from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel
 from ecosemble.numerics.linear import copy_vector, lu_factor, lu_solve
 
 
@@ -78,7 +78,6 @@ class StepWork(NamedTuple):
     pivots: Ints
 
 
-@kernel
 def step_work(species: int) -> StepWork:
     vectors = np.zeros((5, species))
     return StepWork(
@@ -126,7 +125,7 @@ def _worse(error: float, another: float) -> float:
     return max(error, abs(another)) if abs(another) < np.inf else np.inf
 
 
-@lean_kernel
+@kernel
 def explicit_step(model: Model, work: StepWork, step: float) -> tuple[float, float]:
     """Returns the largest error in x, and the step times an estimate of the fastest rate."""
     stages = work.stages
@@ -152,7 +151,7 @@ def explicit_step(model: Model, work: StepWork, step: float) -> tuple[float, flo
     return error, math.sqrt(slope_gap / state_gap) if state_gap > 0.0 else 0.0
 
 
-@lean_kernel
+@kernel
 def stiff_step(model: Model, work: StepWork, step: float) -> tuple[float, float]:
     """Returns the largest error in x, and the step times a bound on the fastest rate."""
     stages, matrix, species = work.stages, work.matrix, work.change.size

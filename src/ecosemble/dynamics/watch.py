@@ -21,7 +21,7 @@ from ecosemble.dynamics.series import (
     padded,
     taylor_step,
 )
-from ecosemble.numerics.kernels import Floats, inline_kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, inline_kernel, kernel
 from ecosemble.numerics.simd import larger, load, magnitude, store, total
 
 TOLERANCE = 1e-6
@@ -82,7 +82,7 @@ def worst_initial_rate(model: Model, watch: Watch, initial: Floats) -> float:
     return worst
 
 
-@lean_kernel
+@kernel
 def strayed(model: Model, watch: Watch, time: float, horizon: float, threshold: float) -> float:
     """Follow any model from the watch's state at `time`. An explosion or a failure counts as infinite."""
     missed = 0.0
@@ -166,7 +166,7 @@ def _mean_excess(terms: Floats, lower: Floats, upper: Floats, block: int, blocks
     return _excess_on_grids(terms, lower, upper, block, blocks)
 
 
-@lean_kernel
+@kernel
 def _excess_on_grids(terms: Floats, lower: Floats, upper: Floats, block: int, blocks: int) -> float:
     """The trapezoid rule, on finer grids until a point is outside or the curvature shows that none can be."""
     low, high = load(lower, block, WIDTH), load(upper, block, WIDTH)

@@ -24,7 +24,7 @@ from ecosemble.errors import InputError
 from ecosemble.evidence.constraints import Constraints, Limits, checked_among, ranges_in_words
 from ecosemble.evidence.kind import MEASURE, SUMMED, TEST, Evidence, EvidenceKind, Known, Setting, Stage
 from ecosemble.evidence.reach import check_reach
-from ecosemble.numerics.kernels import Floats, Ints, compile_methods, inner_kernel
+from ecosemble.numerics.kernels import Floats, Ints, compile_methods, kernel
 
 _OPENINGS = {
     "initial": "At the start of the period",
@@ -97,7 +97,7 @@ class _Followed(Protocol):
 compile_methods(_Followed)
 
 
-@inner_kernel
+@kernel
 def _trajectory_missed(
     path: Trajectory | TaylorTrajectory, parameters: Floats, level: float, mode: int
 ) -> float:

@@ -21,7 +21,7 @@ from ecosemble.io.yaml_files import Settings
 from ecosemble.network.names import by_species, indices, joined, listed, mask
 from ecosemble.network.network import Network
 from ecosemble.network.parts import web_among
-from ecosemble.numerics.kernels import Bools, Floats, inner_kernel
+from ecosemble.numerics.kernels import Bools, Floats, kernel
 
 _MOST_STEPS = 20_000
 # So small a change shows a species that the action does not reach, and is no guide to a better model.
@@ -71,7 +71,7 @@ class PressRepeats(NamedTuple):
         return worst / largest
 
 
-@inner_kernel
+@kernel
 def changes_missed(before: Floats, after: Floats, least: Floats, most: Floats) -> float:
     worst = 0.0
     for i in range(before.size):

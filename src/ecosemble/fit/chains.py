@@ -9,7 +9,7 @@ from ecosemble.fit.likelihood import START_MEDIAN, Problem, Scratch, log_likelih
 from ecosemble.fit.outcomes import SOLVED
 from ecosemble.fit.rerouting import reroute
 from ecosemble.fit.steady import SteadyWork
-from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel
 from ecosemble.numerics.linear import copy_vector
 from ecosemble.numerics.streams import Stream, normal, uniform
 
@@ -50,7 +50,7 @@ def _set_force(move: Move, particle: Floats, slope: Floats, force: Floats) -> No
     _add_product(move.root, slope, 1.0, force)
 
 
-@lean_kernel
+@kernel
 def run_chains(
     problem: Problem,
     model: Allometric,

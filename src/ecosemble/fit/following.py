@@ -8,10 +8,10 @@ from ecosemble.dynamics.integration import OK, Integrator, advance, start
 from ecosemble.dynamics.models.allometric import Allometric, load
 from ecosemble.dynamics.steps import log_abundance_within
 from ecosemble.fit.outcomes import EXTINCT, FAILED, SOLVED
-from ecosemble.numerics.kernels import Floats, Ints, lean_kernel
+from ecosemble.numerics.kernels import Floats, Ints, kernel
 
 
-@lean_kernel
+@kernel
 def follow(
     model: Allometric, integrator: Integrator, times: Floats, threshold: float, go_on: bool, out: Floats
 ) -> int:
@@ -40,7 +40,7 @@ def follow(
     return outcome
 
 
-@lean_kernel
+@kernel
 def follow_each(
     model: Allometric,
     integrator: Integrator,

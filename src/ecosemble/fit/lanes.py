@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ecosemble.numerics.kernels import Floats, inline_kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, inline_kernel, kernel
 from ecosemble.numerics.simd import larger, load, magnitude, store, zeros
 
 LANES = 8
@@ -41,7 +41,7 @@ def exponential(powers: Any) -> Any:
     return series
 
 
-@lean_kernel
+@kernel
 def solve(system: Floats, out: Floats) -> None:
     """`system` is a matrix with the right-hand side as a further column, and is destroyed.
 

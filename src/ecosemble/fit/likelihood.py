@@ -17,7 +17,7 @@ from ecosemble.dynamics.models.allometric import Allometric, fed_parameter_slope
 from ecosemble.fit.following import follow
 from ecosemble.fit.outcomes import SOLVED
 from ecosemble.fit.steady import SteadyWork, steady_state
-from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel
 from ecosemble.numerics.linear import copy_vector, lu_factor, lu_solve
 
 # The rows of `Problem.ranges`, `Problem.nodes` and `Problem.guilds`.
@@ -60,7 +60,7 @@ def set_parameters(problem: Problem, position: Floats, values: Floats) -> None:
         values[unknown[k]] += width * 0.5 * math.erfc(-_ROOT_HALF * position[k])
 
 
-@lean_kernel
+@kernel
 def log_likelihood(
     problem: Problem,
     model: Allometric,
@@ -118,7 +118,7 @@ def _upper_tail(score: float) -> tuple[float, float]:
     return math.log(tail), math.exp(-0.5 * score**2) / (_ROOT_TWO_PI * tail)
 
 
-@lean_kernel
+@kernel
 def _compare(problem: Problem, scratch: Scratch, log_noise: Floats, noise_gradient: Floats) -> float:
     nodes, guilds, path = problem.nodes, problem.guilds, scratch.path
     value = 0.0
@@ -142,7 +142,7 @@ def _compare(problem: Problem, scratch: Scratch, log_noise: Floats, noise_gradie
     return value
 
 
-@lean_kernel
+@kernel
 def _run_back(problem: Problem, model: Allometric, steady: SteadyWork, scratch: Scratch) -> None:
     """The adjoint pass. It puts the gradient in `parameters[1]`, and that by log B(t₀) in `adjoint[0]`."""
     times, path, slopes, matrix = problem.times, scratch.path, steady.slopes, steady.spectrum.matrix

@@ -22,7 +22,7 @@ from ecosemble.dynamics.models.allometric import (
     load,
 )
 from ecosemble.fit.likelihood import HIGH, LOW, Problem, set_parameters
-from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel
 from ecosemble.numerics.linear import copy_vector, lu_factor
 from ecosemble.numerics.streams import Stream, below, normal, uniform
 
@@ -53,7 +53,7 @@ def _remembered_log(rows: Floats, row: int, index: int, value: float) -> float:
     return rows[row + 1, index]
 
 
-@lean_kernel
+@kernel
 def _log_density(model: Allometric, responses: Floats, hill: Floats, rows: Floats, hunger: Floats) -> float:
     """The module's log density, without the factors 1/h. It also stores each link's log B0 in the table."""
     consumers = model.wiring[CONSUMER]
@@ -77,7 +77,7 @@ def _log_density(model: Allometric, responses: Floats, hill: Floats, rows: Float
     return total
 
 
-@lean_kernel
+@kernel
 def _log_determinant(
     model: Allometric, parameters: Floats, biomass: Floats, matrix: Floats, pivots: Ints
 ) -> float:
@@ -91,7 +91,7 @@ def _log_determinant(
     return total
 
 
-@lean_kernel
+@kernel
 def reroute(
     problem: Problem,
     model: Allometric,

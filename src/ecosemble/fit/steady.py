@@ -11,7 +11,7 @@ import numpy as np
 
 from ecosemble.dynamics.models.allometric import Allometric, fed_rates, fed_slopes, feed
 from ecosemble.fit.outcomes import EXTINCT, FAILED, SOLVED, UNSTEADY
-from ecosemble.numerics.kernels import Floats, Ints, lean_kernel
+from ecosemble.numerics.kernels import Floats, Ints, kernel
 from ecosemble.numerics.linear import copy_matrix, copy_vector, lu_factor, lu_solve
 from ecosemble.numerics.spectrum import SpectrumWork, is_stable
 
@@ -39,7 +39,7 @@ def steady_work(size: int) -> SteadyWork:
     )
 
 
-@lean_kernel
+@kernel
 def _find_root(model: Allometric, work: SteadyWork, threshold: float, careful: bool) -> int:
     """Careful steps are implicit Euler steps in log biomass, which lengthen into Newton's as g shrinks."""
     biomass, matrix, step = work.biomass, work.slopes, work.step
@@ -71,7 +71,7 @@ def _find_root(model: Allometric, work: SteadyWork, threshold: float, careful: b
     return FAILED
 
 
-@lean_kernel
+@kernel
 def returns_in_time(spectrum: SpectrumWork) -> bool:
     """Whether a state is stable enough, from its slopes in `spectrum.matrix`."""
     size = len(spectrum.matrix)
@@ -80,7 +80,7 @@ def returns_in_time(spectrum: SpectrumWork) -> bool:
     return is_stable(spectrum, size)
 
 
-@lean_kernel
+@kernel
 def steady_state(model: Allometric, work: SteadyWork, guess: Floats, threshold: float) -> int:
     """Find a stable state above the extinction threshold. If SOLVED, the model holds its feeding rates."""
     outcome = FAILED

@@ -29,7 +29,7 @@ from ecosemble.fit.steady import (
     returns_in_time,
 )
 from ecosemble.numerics.aligned import aligned_zeros
-from ecosemble.numerics.kernels import Floats, Ints, inner_kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, Ints, kernel
 from ecosemble.numerics.simd import larger, magnitude, store, zeros
 from ecosemble.numerics.spectrum import SpectrumWork
 
@@ -60,7 +60,7 @@ def lane_work(size: int, links: int) -> LaneWork:
     return LaneWork(np.zeros((3, LANES), np.int64), *arrays)
 
 
-@inner_kernel
+@kernel
 def _feed(model: Allometric, work: LaneWork) -> None:
     wiring, size = model.wiring, len(work.biomass)
     for i in range(size):
@@ -77,7 +77,7 @@ def _feed(model: Allometric, work: LaneWork) -> None:
         store(work.response, link, lanes(work.response, link) * lanes(work.hunger, wiring[CONSUMER, link]))
 
 
-@inner_kernel
+@kernel
 def _rates_and_slopes(model: Allometric, work: LaneWork) -> None:
     """As `fed_rates` and `fed_slopes`."""
     _, wiring, links, guilds = model
@@ -106,7 +106,7 @@ def _rates_and_slopes(model: Allometric, work: LaneWork) -> None:
             add(slopes, resource * width + np.int64(wiring[RESOURCE, other]), relief * share)
 
 
-@inner_kernel
+@kernel
 def _next_steps(work: LaneWork) -> None:
     size, width, fastest = len(work.biomass), len(work.biomass) + 1, zeros(LANES)
     for entry in range(size * width):
@@ -118,7 +118,7 @@ def _next_steps(work: LaneWork) -> None:
     solve(work.system, work.step)
 
 
-@inner_kernel
+@kernel
 def _begin(work: LaneWork, lane: int, guess: Floats, careful: int) -> None:
     work.searches[_CAREFUL, lane], work.careful[0, lane] = careful, careful
     work.searches[_ITERATIONS, lane] = 0
@@ -126,7 +126,7 @@ def _begin(work: LaneWork, lane: int, guess: Floats, careful: int) -> None:
         work.log_biomass[i, lane] = math.log(guess[i])
 
 
-@inner_kernel
+@kernel
 def _take_step(work: LaneWork, spectrum: SpectrumWork, lane: int, log_threshold: float) -> int:
     """Stability is judged by the slopes before the last step, which is too short to matter."""
     size, careful, length = len(work.biomass), work.searches[_CAREFUL, lane], 0.0
@@ -151,7 +151,7 @@ def _take_step(work: LaneWork, spectrum: SpectrumWork, lane: int, log_threshold:
     return _UNFINISHED if work.searches[_ITERATIONS, lane] < most else FAILED
 
 
-@lean_kernel
+@kernel
 def solve_each(
     model: Allometric,
     work: LaneWork,

@@ -42,16 +42,17 @@ def warn_of_changed_numba() -> None:
     )
 
 
-def attach_cache(dispatcher: Any, function: Callable[..., Any]) -> None:
+def attach_cache(dispatcher: Any, function: Callable[..., Any], form: str) -> None:
+    """`form` tells apart the ways in which one function is compiled."""
     if all(hasattr(getattr(dispatcher, "_cache", None), name) for name in ("load_overload", "save_overload")):
-        dispatcher._cache = KernelCache(function, dispatcher._cache)
+        dispatcher._cache = KernelCache(function, form, dispatcher._cache)
     else:
         warn_of_changed_numba()
 
 
 class KernelCache:
-    def __init__(self, function: Callable[..., Any], no_cache: Any) -> None:
-        self._function, self._no_cache = function, no_cache
+    def __init__(self, function: Callable[..., Any], form: str, no_cache: Any) -> None:
+        self._function, self._form, self._no_cache = function, form, no_cache
         # Hashed now, so that an edit made while this process runs cannot label the old code.
         source_hash(Path(inspect.getfile(function)))
 
@@ -98,7 +99,7 @@ class KernelCache:
         key = (
             [(owner.__module__, owner.__qualname__) for owner in owners],
             [source_hash(file) for file in files],
-            [str(argument) for argument in arguments],
+            [self._form, *map(str, arguments)],
             codegen.magic_tuple(),
             (numba.__version__, sys.version, numba.config.BOUNDSCHECK),
         )

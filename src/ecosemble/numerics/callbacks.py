@@ -20,6 +20,7 @@ from numba.np.arrayobj import populate_array
 
 from ecosemble.numerics.cache import warn_of_changed_numba
 from ecosemble.numerics.kernels import Ints, entry_kernel
+from ecosemble.numerics.lanes import Lanes, LanesType, from_words
 
 VECTOR, MATRIX = types.float64[::1], types.float64[:, ::1]
 
@@ -95,6 +96,8 @@ def _words(value: Any) -> Iterator[int]:
             yield from _words(field)
     elif isinstance(value, np.ndarray) and value.flags.c_contiguous and value.ndim:
         yield from (value.ctypes.data, *value.shape, *value.strides)
+    elif isinstance(value, Lanes):
+        yield from value.words()
     elif isinstance(value, float):
         yield int(np.float64(value).view(np.int64))
     elif isinstance(value, int | np.int64 | np.bool_):
@@ -124,6 +127,8 @@ def _rebuilt(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> Any
         shape, strides = ([next(words) for _ in range(kind.ndim)] for _ in range(2))
         populate_array(array, data, shape, strides, _WORD(context.get_abi_sizeof(element)), meminfo=None)
         return array._getvalue()
+    if isinstance(kind, LanesType):
+        return from_words(context, builder, kind, [next(words) for _ in range(3)])
     if isinstance(kind, types.Float):
         return builder.bitcast(next(words), ir.DoubleType())
     return context.cast(builder, next(words), types.int64, kind)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel
 from ecosemble.numerics.linear import span
 from ecosemble.numerics.simd import load, store
 
@@ -52,7 +52,7 @@ def _vector(rows: Floats, row: int, block: int) -> Floats:
     return load(rows, row * (rows.shape[1] // _LANES) + block, _LANES)
 
 
-@lean_kernel
+@kernel
 def reduce_around(work: CofactorWork, row: int) -> None:
     """Prepare the cofactors of this row of the matrix in `work.columns`, which is left as it is."""
     basis, h, pivots = work.basis, work.hessenberg, work.pivots
@@ -105,7 +105,7 @@ def _normalise(work: CofactorWork, m: int) -> None:
     vector[pivots[m]] = 1.0
 
 
-@lean_kernel
+@kernel
 def cofactor(work: CofactorWork, column: int, out: Floats, place: int) -> None:
     """After `reduce_around` row j, write C_jk for this column k into a row of `out`, padded like the work."""
     size = work.pivots.size

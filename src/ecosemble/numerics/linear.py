@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel
 
 
 @inline_kernel
@@ -24,7 +24,7 @@ def span(start: int, stop: int) -> range:
     return range(np.uint64(start), np.uint64(stop))
 
 
-@lean_kernel
+@kernel
 def lu_factor(matrix: Floats, pivots: Ints) -> float:
     """Factorise in place, with row pivoting. Returns the sign of the determinant, or 0 if singular."""
     size = matrix.shape[0]
@@ -53,7 +53,7 @@ def lu_factor(matrix: Floats, pivots: Ints) -> float:
     return sign
 
 
-@lean_kernel
+@kernel
 def lu_solve(factors: Floats, pivots: Ints, vector: Floats) -> None:
     """Overwrite `vector` with the solution of the factorised system."""
     size = factors.shape[0]

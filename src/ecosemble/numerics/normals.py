@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ecosemble.numerics.kernels import lean_kernel
+from ecosemble.numerics.kernels import kernel
 from ecosemble.numerics.streams import Stream, normal, uniform, xoshiro_step
 
 _LAYERS = 256
@@ -29,7 +29,7 @@ _WIDTHS = np.array(_layer_widths())
 _HEIGHTS = np.exp(-0.5 * _WIDTHS**2)
 
 
-@lean_kernel
+@kernel
 def fill_normals(stream: Stream, spare: Stream, out: NDArray[np.float32]) -> None:
     """Fill a vector. `spare` is a second stream, for the rare draws that need more bits."""
     words = stream[0], stream[1], stream[2], stream[3]
@@ -41,7 +41,7 @@ def fill_normals(stream: Stream, spare: Stream, out: NDArray[np.float32]) -> Non
     stream[0], stream[1], stream[2], stream[3] = words
 
 
-@lean_kernel
+@kernel
 def _at_the_edge(stream: Stream, layer: int, x: float) -> float:
     if layer == 0:
         while True:

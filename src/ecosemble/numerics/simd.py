@@ -1,18 +1,20 @@
 """SIMD vectors as values inside kernels, with the arithmetic operators.
 
 numba vectorises a loop only behind run-time checks, and passes every intermediate row through memory. On
-rows of a few dozen numbers that costs more than the arithmetic. A scalar on the right of an operator stands
-for a vector filled with it.
+rows of a few dozen numbers that costs more than the arithmetic. A scalar beside a vector stands for a vector
+filled with it. A comparison gives a *mask*, which is a vector of truths. LLVM makes each vector out of
+whatever registers the processor has.
 """
 
 import operator
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from ecosemble.numerics.kernels import inline_kernel
+_INDEX = ir.IntType(32)
 
 
 class Vector(types.Type):
@@ -96,77 +98,247 @@ def zeros(_: Any, width: Any) -> Any:
     return kind(width), lambda context, *_: context.get_constant_null(kind)
 
 
+def _tail(context: Any, builder: Any, signature: Any, arguments: Any, kind: Vector) -> tuple[Any, Any]:
+    """The address of a vector within an array, and the mask of its elements that the array has."""
+    array = context.make_array(signature.args[0])(context, builder, arguments[0])
+    places = ir.Constant(ir.VectorType(arguments[1].type, kind.width), list(range(kind.width)))
+    left = _spread(builder, builder.sub(array.nitems, arguments[1]), kind.width)
+    pointer = builder.gep(array.data, [arguments[1]])
+    return builder.bitcast(pointer, context.get_value_type(kind).as_pointer()), builder.icmp_signed(
+        "<", places, left
+    )
+
+
+@intrinsic(prefer_literal=True)
+def load_from(_: Any, array: Any, start: Any, width: Any) -> Any:
+    """Read array[start : start + width], with zeros for any that lies past its end."""
+    if not isinstance(width, types.IntegerLiteral):
+        return None
+    kind = Vector(array.dtype, width.literal_value)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointer, mask = _tail(context, builder, signature, arguments, kind)
+        empty = context.get_constant_null(kind)
+        return _llvm(builder, "masked.load", kind, empty.type, pointer, _INDEX(4), mask, empty)
+
+    return kind(array, types.intp, width), generate
+
+
 @intrinsic
-def as_singles(_: Any, words: Any) -> Any:
-    """The bits of 64-bit words, read as twice as many single-precision numbers."""
-    kind = Vector(types.float32, 2 * words.width)
-    return kind(words), lambda context, builder, _, values: builder.bitcast(
+def store_from(_: Any, array: Any, start: Any, vector: Any) -> Any:
+    """The reverse of `load_from`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        pointer, mask = _tail(context, builder, signature, arguments, vector)
+        _llvm(builder, "masked.store", vector, ir.VoidType(), arguments[2], pointer, _INDEX(4), mask)
+
+    return types.void(array, types.intp, vector), generate
+
+
+def _llvm(builder: Any, name: str, kind: Vector, result: Any, *values: Any) -> Any:
+    """Call one of LLVM's own functions for vectors of floats."""
+    name = f"llvm.{name}.v{kind.width}f{kind.element.bitwidth}" + ".p0" * name.startswith("masked")
+    shape = ir.FunctionType(result, [value.type for value in values])
+    return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), values)
+
+
+def _reinterpreted(vector: Vector, element: Any) -> Any:
+    kind = Vector(element, vector.width * vector.element.bitwidth // element.bitwidth)
+    return kind(vector), lambda context, builder, _, values: builder.bitcast(
         values[0], context.get_value_type(kind)
     )
 
 
-def _operands(context: Any, builder: Any, signature: Any, arguments: Any) -> tuple[Any, Any]:
-    (left, right), (first, second) = signature.args, arguments
-    if isinstance(right, Vector):
-        return first, second
-    scalar = context.cast(builder, second, right, left.element)
-    seed = builder.insert_element(first, scalar, ir.Constant(ir.IntType(32), 0))
-    return first, builder.shuffle_vector(
-        seed, seed, ir.Constant(ir.VectorType(ir.IntType(32), left.width), None)
+@intrinsic
+def as_singles(_: Any, words: Any) -> Any:
+    """The bits of 64-bit words, read as twice as many single-precision numbers."""
+    return _reinterpreted(words, types.float32)
+
+
+@intrinsic
+def as_floats(_: Any, words: Any) -> Any:
+    """The bits of words, read as numbers of the same size."""
+    return _reinterpreted(words, getattr(types, f"float{words.element.bitwidth}"))
+
+
+@intrinsic
+def as_words(_: Any, vector: Any) -> Any:
+    """The reverse of `as_floats`."""
+    return _reinterpreted(vector, getattr(types, f"uint{vector.element.bitwidth}"))
+
+
+@intrinsic
+def as_doubles(_: Any, singles: Any) -> Any:
+    """The same numbers, in double precision."""
+    kind = Vector(types.float64, singles.width)
+    return kind(singles), lambda context, builder, _, values: builder.fpext(
+        values[0], context.get_value_type(kind)
     )
+
+
+def _spread(builder: Any, scalar: Any, width: int) -> Any:
+    seed = builder.insert_element(ir.VectorType(scalar.type, width)(ir.Undefined), scalar, _INDEX(0))
+    return builder.shuffle_vector(seed, seed, ir.VectorType(_INDEX, width)(None))
+
+
+def as_vector(context: Any, builder: Any, value: Any, given: Any, kind: Vector) -> Any:
+    """For intrinsics: a vector as it is, or one filled with a scalar."""
+    if isinstance(given, Vector):
+        return value
+    return _spread(builder, context.cast(builder, value, given, kind.element), kind.width)
+
+
+def _vector_among(*kinds: Any) -> Any:
+    """The one type of the vectors among these, or None."""
+    vectors = {kind for kind in kinds if isinstance(kind, Vector)}
+    return vectors.pop() if len(vectors) == 1 else None
+
+
+def _operands(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
+    kind = _vector_among(*signature.args)
+    return [as_vector(context, builder, *pair, kind) for pair in zip(arguments, signature.args, strict=True)]
+
+
+def _extreme(comparison: str) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        old, new = _operands(context, builder, signature, arguments)
+        return builder.select(builder.fcmp_ordered(comparison, new, old), new, old)
+
+    return generate
 
 
 @intrinsic
 def larger(_: Any, left: Any, right: Any) -> Any:
     """The larger of each pair. A NaN on the right leaves the left as it is."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        old, new = _operands(context, builder, signature, arguments)
-        return builder.select(builder.fcmp_ordered(">", new, old), new, old)
-
-    return left(left, right), generate
-
-
-@inline_kernel
-def magnitude(vector: Any) -> Any:
-    """The absolute value of each element."""
-    return larger(vector, vector * -1.0)
+    return _vector_among(left, right)(left, right), _extreme(">")
 
 
 @intrinsic
-def total(_: Any, vector: Any) -> Any:
-    """The sum of a vector whose width is a power of two, added by halves."""
+def smaller(_: Any, left: Any, right: Any) -> Any:
+    """Likewise the smaller."""
+    return _vector_among(left, right)(left, right), _extreme("<")
+
+
+@intrinsic
+def magnitude(_: Any, vector: Any) -> Any:
+    """The absolute value of each element."""
+    return vector(vector), lambda _, builder, __, values: _llvm(
+        builder, "fabs", vector, values[0].type, *values
+    )
+
+
+@intrinsic
+def square_root(_: Any, vector: Any) -> Any:
+    return vector(vector), lambda _, builder, __, values: _llvm(
+        builder, "sqrt", vector, values[0].type, *values
+    )
+
+
+@intrinsic
+def where(_: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
+    """As NumPy's. Two scalars give double precision."""
+    kind = _vector_among(chosen, otherwise) or Vector(types.float64, mask.width)
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        value, width, index = arguments[0], vector.width, ir.IntType(32)
+        sides = zip(arguments[1:], signature.args[1:], strict=True)
+        return builder.select(arguments[0], *(as_vector(context, builder, *side, kind) for side in sides))
+
+    return kind(mask, chosen, otherwise), generate
+
+
+@intrinsic
+def bits_of(_: Any, mask: Any) -> Any:
+    """A whole number whose bit k is element k of the mask. So it is 0 if none holds."""
+    return types.int64(mask), lambda _, builder, __, values: builder.zext(
+        builder.bitcast(values[0], ir.IntType(mask.width)), ir.IntType(64)
+    )
+
+
+@intrinsic
+def element(_: Any, vector: Any, place: Any) -> Any:
+    return vector.element(vector, types.intp), lambda _, builder, __, values: builder.extract_element(*values)
+
+
+def _folded(vector: Vector, combine: Callable[[Any, Any, Any], Any]) -> Any:
+    """By halves, so the width is a power of two."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        value, width = arguments[0], vector.width
         while width > 1:
             width //= 2
-            masks = (ir.Constant(ir.VectorType(index, width), list(range(k, k + width))) for k in (0, width))
-            value = builder.fadd(*[builder.shuffle_vector(value, value, mask) for mask in masks])
-        return builder.extract_element(value, ir.Constant(index, 0))
+            masks = (ir.VectorType(_INDEX, width)(list(range(k, k + width))) for k in (0, width))
+            value = combine(builder, *[builder.shuffle_vector(value, value, mask) for mask in masks])
+        return builder.extract_element(value, _INDEX(0))
 
     return vector.element(vector), generate
 
 
-def _define(function: Any, for_floats: str, for_words: str) -> None:
+@intrinsic
+def total(_: Any, vector: Any) -> Any:
+    return _folded(vector, ir.IRBuilder.fadd)
+
+
+@intrinsic
+def product(_: Any, vector: Any) -> Any:
+    return _folded(vector, ir.IRBuilder.fmul)
+
+
+@intrinsic
+def largest(_: Any, vector: Any) -> Any:
+    return _folded(vector, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", b, a), b, a))
+
+
+def _define(function: Any, build: Callable[..., Any], compares: bool = False) -> None:
     @type_callable(function)
     def _typer(_: Any) -> Any:
-        return lambda left, right=None: left if isinstance(left, Vector) and right is not None else None
+        def result(left: Any, right: Any = None) -> Any:
+            kind = _vector_among(left, right) if right is not None else None
+            return Vector(types.boolean, kind.width) if kind and compares else kind
 
-    @lower_builtin(function, Vector, types.Any)
+        return result
+
+    @lower_builtin(function, Vector, Vector)
+    @lower_builtin(function, Vector, types.Number)
+    @lower_builtin(function, Vector, types.Boolean)
+    @lower_builtin(function, types.Number, Vector)
     def _generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        operands = _operands(context, builder, signature, arguments)
-        if isinstance(signature.return_type.element, types.Float):
-            return getattr(builder, for_floats)(*operands, flags=("contract",))
-        return getattr(builder, for_words)(*operands)
+        return build(builder, *_operands(context, builder, signature, arguments))
 
 
-_define(operator.add, "fadd", "add")
-_define(operator.sub, "fsub", "sub")
-_define(operator.mul, "fmul", "mul")
-_define(operator.truediv, "fdiv", "udiv")
-_define(operator.and_, "and_", "and_")
-_define(operator.or_, "or_", "or_")
-_define(operator.xor, "xor", "xor")
-_define(operator.lshift, "shl", "shl")
-_define(operator.rshift, "lshr", "lshr")
+def _arithmetic(name: str, for_floats: str, for_words: str) -> None:
+    def build(builder: Any, left: Any, right: Any) -> Any:
+        if isinstance(left.type.element, ir.IntType):
+            return getattr(builder, for_words)(left, right)
+        return getattr(builder, for_floats)(left, right, flags=("contract",))
+
+    _define(getattr(operator, name), build)
+    _define(getattr(operator, "i" + name.rstrip("_")), build)
+
+
+def _comparison(name: str, symbol: str) -> None:
+    # As with scalars, a NaN differs from everything, and fails every other comparison.
+    compare = ir.IRBuilder.fcmp_unordered if symbol == "!=" else ir.IRBuilder.fcmp_ordered
+    _define(getattr(operator, name), lambda builder, left, right: compare(builder, symbol, left, right), True)
+
+
+def _unary(function: Any, build: Callable[[Any, Any], Any]) -> None:
+    type_callable(function)(lambda _: lambda value: value if isinstance(value, Vector) else None)
+    lower_builtin(function, Vector)(lambda _, builder, __, values: build(builder, values[0]))
+
+
+for _names in (
+    ("add", "fadd", "add"),
+    ("sub", "fsub", "sub"),
+    ("mul", "fmul", "mul"),
+    ("truediv", "fdiv", "udiv"),
+    ("and_", "and_", "and_"),
+    ("or_", "or_", "or_"),
+    ("xor", "xor", "xor"),
+    ("lshift", "shl", "shl"),
+    ("rshift", "lshr", "lshr"),
+):
+    _arithmetic(*_names)
+for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}.items():
+    _comparison(_name, _symbol)
+_unary(operator.neg, ir.IRBuilder.fneg)
+_unary(operator.invert, ir.IRBuilder.not_)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecosemble.numerics.kernels import Floats, kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, kernel
 from ecosemble.numerics.linear import span
 
 _EPSILON = 2.0**-52
@@ -30,19 +30,18 @@ class SpectrumWork(NamedTuple):
     real: Floats  # the real parts of the eigenvalues, after `real_parts`
 
 
-@kernel
 def spectrum_work(size: int) -> SpectrumWork:
     return SpectrumWork(np.zeros((size, size)), np.zeros((size + 2, size + 2)), np.zeros(size))
 
 
-@lean_kernel
+@kernel
 def real_parts(work: SpectrumWork, size: int) -> float:
     """Fill `work.real` and return its largest value: infinity if the matrix is not finite."""
     _to_hessenberg(work.matrix, size, work.real)
     return _iterate_qr(work.matrix, size, work.real)
 
 
-@lean_kernel
+@kernel
 def is_stable(work: SpectrumWork, size: int) -> bool:
     """Whether every eigenvalue has a negative real part."""
     _to_hessenberg(work.matrix, size, work.real)
@@ -54,7 +53,7 @@ def is_stable(work: SpectrumWork, size: int) -> bool:
     return _iterate_qr(work.matrix, size, work.real) < 0.0
 
 
-@lean_kernel
+@kernel
 def _to_hessenberg(h: Floats, size: int, factors: Floats) -> None:
     """Similarity by Gaussian elimination with pivoting: half the work of reflections, and it skips zeros."""
     for m in range(1, size - 1):
@@ -83,7 +82,7 @@ def _to_hessenberg(h: Floats, size: int, factors: Floats) -> None:
                     h[i, m] += factor * h[i, j]
 
 
-@lean_kernel
+@kernel
 def _characteristic_polynomial(h: Floats, size: int, table: Floats) -> None:
     """La Budde's recurrence. Row k gets the polynomial of the leading k × k block, lowest power first."""
     table[0, 0] = 1.0
@@ -100,7 +99,7 @@ def _characteristic_polynomial(h: Floats, size: int, table: Floats) -> None:
                 table[k + 1, power] -= weight * table[i, power]
 
 
-@lean_kernel
+@kernel
 def routh(c: Floats, degree: int) -> int:
     """1 if all roots are in the left half-plane, -1 if not, 0 if too close to call. Destroys `c`."""
     if not 1e-250 < abs(c[0]) < 1e250:
@@ -117,7 +116,7 @@ def routh(c: Floats, degree: int) -> int:
     return 1 if c[0] > 0.0 else -1
 
 
-@lean_kernel
+@kernel
 def _iterate_qr(h: Floats, size: int, real: Floats) -> float:
     norm = 0.0
     for i in range(size):
@@ -158,7 +157,7 @@ def _iterate_qr(h: Floats, size: int, real: Floats) -> float:
     return leading
 
 
-@lean_kernel
+@kernel
 def _francis_step(h: Floats, first: int, last: int, stalled: bool) -> None:
     """Chase a double-shift bulge down the unreduced block from `first` to `last`."""
     a, d = h[last - 1, last - 1], h[last, last]

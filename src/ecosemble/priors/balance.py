@@ -7,7 +7,7 @@ crowding a vanishing share in a large web, and almost no model would be stable.
 
 from typing import NamedTuple
 
-from ecosemble.numerics.kernels import Bools, Floats, Ints, inline_kernel, inner_kernel
+from ecosemble.numerics.kernels import Bools, Floats, Ints, inline_kernel, kernel
 from ecosemble.priors.distributions import Shapes, shaped
 from ecosemble.priors.links import Coins
 from ecosemble.priors.today import Anchor, to_parameters
@@ -97,7 +97,7 @@ def _claim(shapes: Shapes, coordinates: Floats, place: int) -> float:
     return shaped(shapes, coordinates, place) if place >= 0 else 0.0
 
 
-@inner_kernel
+@kernel
 def _split_gains(balance: Balance, coordinates: Floats, i: int, whole: bool) -> None:
     shapes, species, links, work = balance.shapes, balance.species, balance.links, balance.work
     stated, needed, others, fed = 0.0, 0.0, 0.0, False
@@ -127,7 +127,7 @@ def _split_gains(balance: Balance, coordinates: Floats, i: int, whole: bool) -> 
             work.gains[k] = (work.spare[i] if needed > 0.0 else room) * claim / others
 
 
-@inner_kernel
+@kernel
 def _split_losses(balance: Balance, coordinates: Floats, abundance: Floats, i: int, whole: bool) -> None:
     """What the links do not take is the background, which is thus at least what is spare."""
     shapes, species, links, work = balance.shapes, balance.species, balance.links, balance.work

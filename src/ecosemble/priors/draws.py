@@ -6,13 +6,13 @@ draw in 10²⁰. So each pair is drawn inside its cap, from the distribution tha
 
 import numpy as np
 
-from ecosemble.numerics.kernels import Floats, inline_kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, inline_kernel, kernel
 from ecosemble.priors.box import Box
 
 _BISECTIONS = 50
 
 
-@lean_kernel
+@kernel
 def decode(box: Box, places: Floats, parameters: Floats) -> None:
     """Map a point of the unit cube to parameters, so that uniform points give the prior."""
     for k in range(places.size):
@@ -26,7 +26,7 @@ def decode(box: Box, places: Floats, parameters: Floats) -> None:
             redraw(box, parameters, gain, -np.inf, np.inf, places[gain])
 
 
-@lean_kernel
+@kernel
 def _decode_each(box: Box, places: Floats, parameters: Floats) -> None:
     for i in range(len(places)):
         decode(box, places[i], parameters[i])
@@ -42,7 +42,7 @@ def decoded(box: Box, places: Floats) -> Floats:
     return coordinates
 
 
-@lean_kernel
+@kernel
 def share_within_caps(box: Box) -> float:
     """The share of the uncapped prior that meets every cap."""
     share = 1.0
@@ -90,7 +90,7 @@ def _loss_at(box: Box, loss: int, place: float) -> float:
     return most
 
 
-@lean_kernel
+@kernel
 def _mass_up_to(box: Box, loss: int, size: float) -> float:
     """The uncapped prior's chance that a pair meets its cap with a loss of at most this size."""
     gain, share = box.partner[loss], box.share[loss]

@@ -13,7 +13,7 @@ import numpy as np
 
 from ecosemble.errors import InputError
 from ecosemble.network.names import by_species, joined
-from ecosemble.numerics.kernels import Bools, Floats, Ints, inner_kernel
+from ecosemble.numerics.kernels import Bools, Floats, Ints, kernel
 from ecosemble.priors.distributions import FAMILIES, Distribution, fixed, read_positive
 from ecosemble.priors.links import feeding
 from ecosemble.priors.prior import Request
@@ -44,7 +44,7 @@ def anchor_for(request: Request, kind: str) -> Anchor:
     return Anchor(network.link_index, in_balance, model.linear_in != "abundance", np.zeros(network.size))
 
 
-@inner_kernel
+@kernel
 def to_parameters(anchor: Anchor, parameters: Floats) -> None:
     """Turn today's abundances and the links of B into the model's growth rates and strengths, in place."""
     size = anchor.abundance.size

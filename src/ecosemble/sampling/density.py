@@ -12,7 +12,7 @@ import numpy as np
 
 from ecosemble.evidence.kind import Smooth
 from ecosemble.numerics.callbacks import VECTOR, Signature, stacked, unpacked
-from ecosemble.numerics.kernels import Floats, Ints, inner_kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, Ints, kernel
 from ecosemble.priors.box import is_plain
 from ecosemble.sampling.judge import Judge, accepts, set_parameters
 from ecosemble.sampling.nuts_chains import Density
@@ -79,13 +79,13 @@ def density_of(target: Target, bench: Bench, constrained: bool = True) -> Densit
     return density
 
 
-@inner_kernel
+@kernel
 def _place(posterior: _Posterior, k: int, value: float) -> None:
     low, high = posterior.ends[0, posterior.free[k]], posterior.ends[1, posterior.free[k]]
     posterior.coordinates[posterior.free[k]] = low + (high - low) * 0.5 * math.erfc(-value * math.sqrt(0.5))
 
 
-@lean_kernel
+@kernel
 def _log_density(posterior: _Posterior, point: Floats, gradient: Floats) -> float:
     judge, coordinates, summed = posterior.judge, posterior.coordinates, 0.0
     parameters, slopes, moved = posterior.vectors[0], posterior.vectors[1], posterior.vectors[2]

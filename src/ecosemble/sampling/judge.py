@@ -7,7 +7,7 @@ from numba import types
 
 from ecosemble.evidence.kind import MEASURE, SUMMED, TEST, Test
 from ecosemble.numerics.callbacks import VECTOR, Signature, unpacked
-from ecosemble.numerics.kernels import Floats, Ints, inner_kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, Ints, kernel
 from ecosemble.numerics.linear import copy_vector
 from ecosemble.priors.prior import Transform
 
@@ -45,7 +45,7 @@ class Judge(NamedTuple):
     tight: Floats  # a looseness of 0 for each stage
 
 
-@inner_kernel
+@kernel
 def _transformed(judge: Judge, coordinates: Floats) -> bool:
     """Whether the parameters are other than the coordinates. They are then in `judge.parameters`."""
     if judge.transform.size == 0:
@@ -56,12 +56,12 @@ def _transformed(judge: Judge, coordinates: Floats) -> bool:
     return True
 
 
-@inner_kernel
+@kernel
 def set_parameters(judge: Judge, coordinates: Floats, out: Floats) -> None:
     copy_vector(judge.parameters if _transformed(judge, coordinates) else coordinates, out)
 
 
-@inner_kernel
+@kernel
 def within(judge: Judge, coordinates: Floats, looseness: Floats, stages: int) -> bool:
     """Whether the constraints among the first stages are met."""
     parameters = judge.parameters if _transformed(judge, coordinates) else coordinates
@@ -73,12 +73,12 @@ def within(judge: Judge, coordinates: Floats, looseness: Floats, stages: int) ->
     return True
 
 
-@inner_kernel
+@kernel
 def accepts(judge: Judge, coordinates: Floats) -> bool:
     return within(judge, coordinates, judge.tight, judge.constraints)
 
 
-@inner_kernel
+@kernel
 def energy(judge: Judge, coordinates: Floats, looseness: Floats, stages: int) -> float:
     """Minus the log of the first stages' density, over the prior's: infinity outside their constraints."""
     if not within(judge, coordinates, looseness, stages):
@@ -90,7 +90,7 @@ def energy(judge: Judge, coordinates: Floats, looseness: Floats, stages: int) ->
     return total
 
 
-@inner_kernel
+@kernel
 def discrepancy(judge: Judge, coordinates: Floats, threshold: float) -> float:
     """That of SMC-EEM: 0 if every constraint is met. Once past `threshold`, any larger value will do.
 
@@ -114,7 +114,7 @@ def discrepancy(judge: Judge, coordinates: Floats, threshold: float) -> float:
     return total
 
 
-@lean_kernel
+@kernel
 def measure_each(judge: Judge, particles: Floats, looseness: Floats, stage: int, out: Floats) -> None:
     """How far each particle misses one stage.
 
@@ -127,7 +127,7 @@ def measure_each(judge: Judge, particles: Floats, looseness: Floats, stage: int,
         out[i] = missed if missed < np.inf else np.inf
 
 
-@lean_kernel
+@kernel
 def fill_states(judge: Judge, parameters: Floats, stage: int, state: Floats, out: Floats) -> None:
     """What one stage leaves in `state`, for each row of parameters. NaN where it finds none."""
     for i in range(len(parameters)):
@@ -136,7 +136,7 @@ def fill_states(judge: Judge, parameters: Floats, stage: int, state: Floats, out
             out[i, k] = state[k] if found else np.nan
 
 
-@lean_kernel
+@kernel
 def fill_parameters(judge: Judge, particles: Floats, out: Floats) -> None:
     for i in range(len(particles)):
         set_parameters(judge, particles[i], out[i])

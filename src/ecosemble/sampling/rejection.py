@@ -15,7 +15,7 @@ import numpy as np
 
 from ecosemble.errors import BudgetError
 from ecosemble.io.resuming import clock, resumable
-from ecosemble.numerics.kernels import Floats, Ints, lean_kernel
+from ecosemble.numerics.kernels import Floats, Ints, kernel
 from ecosemble.numerics.streams import Stream, generator, new_streams, uniform
 from ecosemble.numerics.threads import each_in_threads
 from ecosemble.priors.box import Box
@@ -153,7 +153,7 @@ def draw_batch(target: Target, seed: int, length: int, number: int) -> Batch:
     return Batch(np.concatenate(members), np.concatenate(positions), length, judged)
 
 
-@lean_kernel
+@kernel
 def _fill_plain(
     cube: Floats, judge: Judge, box: Box, stream: Stream, first: int, stop: int, out: Floats, positions: Ints
 ) -> tuple[int, int, int]:
@@ -169,7 +169,7 @@ def _fill_plain(
     return found, draw, draw - first
 
 
-@lean_kernel
+@kernel
 def _fill_screened(
     screen: Screen,
     lanes: Lanes,

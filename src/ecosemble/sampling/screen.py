@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from ecosemble.network.network import Network
 from ecosemble.numerics.aligned import aligned_zeros
-from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel
 from ecosemble.numerics.simd import as_singles, larger, load, store
 from ecosemble.numerics.streams import Stream, Words, uniform, xoshiro_step
 from ecosemble.priors.box import Box, is_plain
@@ -143,7 +143,7 @@ def _aligned(rows: int) -> Singles:
     return aligned_zeros(rows, LANES, dtype=np.float32)
 
 
-@lean_kernel
+@kernel
 def screen_draws(screen: Screen, lanes: Lanes) -> bool:
     """Make and solve a new draw in every lane. Returns whether any passes."""
     _fill(screen, lanes)
@@ -205,7 +205,7 @@ def _solve(screen: Screen, lanes: Lanes) -> None:
     store(lanes.summary, 1, doubt)
 
 
-@lean_kernel
+@kernel
 def read_lane(screen: Screen, lanes: Lanes, lane: int, box: Box, stream: Stream, out: Floats) -> None:
     """The lane's draw in double precision. `stream` gives the digits and the parameters that it lacked."""
     for k in range(out.size):

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecosemble.network.food_web import FoodWeb
-from ecosemble.numerics.kernels import Floats, inline_kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, inline_kernel, kernel
 from ecosemble.numerics.linear import span
 
 METABOLIC_CONSTANT, METABOLIC_EXPONENT, MASS_RATIO = 0.314, -0.15, 100.0
@@ -67,7 +67,7 @@ def flow_balance(web: FoodWeb) -> Floats:
     return balance
 
 
-@lean_kernel
+@kernel
 def load(model: Allometric, parameters: Floats) -> None:
     for k in range(parameters.size):
         model.parameters[k] = parameters[k]
@@ -75,7 +75,7 @@ def load(model: Allometric, parameters: Floats) -> None:
         model.links[_LOG_HALF_SATURATION, link] = math.log(parameters[link])
 
 
-@lean_kernel
+@kernel
 def feed(model: Allometric, biomass: Floats) -> None:
     """Work out the functional responses at this biomass, for the three `fed_` functions to read."""
     parameters, wiring, links, guilds = model
@@ -117,7 +117,7 @@ def fed_rates(model: Allometric, biomass: Floats, out: Floats) -> None:
         out[wiring[RESOURCE, link]] -= links[_MORTALITY, link]
 
 
-@lean_kernel
+@kernel
 def fed_slopes(model: Allometric, biomass: Floats, out: Floats) -> None:
     """∂gᵢ/∂log Bⱼ."""
     parameters, wiring, links, guilds = model
@@ -138,7 +138,7 @@ def fed_slopes(model: Allometric, biomass: Floats, out: Floats) -> None:
             out[resource, wiring[RESOURCE, other]] += mortality * hill[other] * links[RESPONSE, other]
 
 
-@lean_kernel
+@kernel
 def fed_parameter_slopes(model: Allometric, biomass: Floats, weights: Floats, total: Floats) -> None:
     """Add the derivative of Σ weightsᵢ·gᵢ with respect to each parameter to `total`."""
     parameters, wiring, links, guilds = model

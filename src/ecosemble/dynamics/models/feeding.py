@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecosemble.network.network import Network
-from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, inner_kernel
+from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel
 
 # The columns of the wiring. The last three are a loss's: the matching gain, and the predator's links.
 AFFECTED, AFFECTING, ROLE, _GAIN_OF_LOSS, _FIRST_OF_ROW, _END_OF_ROW = range(6)
@@ -63,14 +63,14 @@ def find_effects(feeding: Feeding, abundance: Floats) -> None:
             effects[k] *= top[predator] * ease[gain] / satiety[predator]
 
 
-@inner_kernel
+@kernel
 def add_effects(feeding: Feeding, abundance: Floats, rates: Floats) -> None:
     find_effects(feeding, abundance)
     for k in range(feeding.links.size):
         rates[feeding.wiring[k, AFFECTED]] += feeding.effects[k]
 
 
-@inner_kernel
+@kernel
 def set_slopes(feeding: Feeding, abundance: Floats, out: Floats) -> None:
     _, wiring, hill, handling, top, satiety, _, effects = feeding
     find_effects(feeding, abundance)

@@ -4,18 +4,18 @@ import math
 
 from ecosemble.evidence.series import workspace as w
 from ecosemble.evidence.series.workspace import Dynamics
-from ecosemble.numerics.kernels import Floats, Ints, inner_kernel
+from ecosemble.numerics.kernels import Floats, Ints, kernel
 
 _NUDGE = 1e-6
 
 
-@inner_kernel
+@kernel
 def _evaluate(dynamics: Dynamics) -> None:
     dynamics.member.rates(dynamics.abundance, dynamics.per_capita)
     dynamics.member.rate_slopes(dynamics.abundance, dynamics.slopes)
 
 
-@inner_kernel
+@kernel
 def set_any_rates(
     dynamics: Dynamics, planes: Floats, height: int, tape: Floats, at: int, species: Ints
 ) -> None:
@@ -35,7 +35,7 @@ def set_any_rates(
                 ]
 
 
-@inner_kernel
+@kernel
 def _weighted(dynamics: Dynamics, planes: Floats, height: int, species: Ints) -> float:
     """The rates and the slopes, each times the derivative with respect to it."""
     _evaluate(dynamics)
@@ -48,7 +48,7 @@ def _weighted(dynamics: Dynamics, planes: Floats, height: int, species: Ints) ->
     return summed
 
 
-@inner_kernel
+@kernel
 def pull_any_rates(
     dynamics: Dynamics, planes: Floats, height: int, tape: Floats, at: int, species: Ints, gradient: Floats
 ) -> None:

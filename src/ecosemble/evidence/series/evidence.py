@@ -79,7 +79,10 @@ class Counts(Evidence):
         spread = np.where(seen, np.maximum(2 * self.measured.spread, 1.0), 1.0)
         moments, held = np.diff(timeline.site_starts), timeline.species[:, 0]
         readings = np.diff(timeline.moments[timeline.site_starts, 0])
-        rows = rows_of_step.py_func(held) * (_STEPS + _STEPS_PER_MOMENT * moments) + 2 * readings  # type: ignore[attr-defined]
+        rows = (
+            np.array([rows_of_step(count) for count in held]) * (_STEPS + _STEPS_PER_MOMENT * moments)
+            + 2 * readings
+        )
         dynamics = w.Dynamics(
             _form_of(setting.model),
             new_member(network, setting.model),

@@ -19,7 +19,7 @@ from ecosemble.evidence.series.motion import advance, retreat, rows_of_step
 from ecosemble.evidence.series.timeline import Timeline
 from ecosemble.evidence.series.workspace import Dynamics, Workspace
 from ecosemble.numerics.callbacks import VECTOR, Signature, unpacked
-from ecosemble.numerics.kernels import Floats, Ints, inner_kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, Ints, kernel
 
 # What is kept of each reading: the mean and the variance that were predicted for it, and its log density.
 MEAN, VARIANCE, DENSITY = range(3)
@@ -83,7 +83,7 @@ def likelihood_of(series: Filter) -> Likelihood:
     return Likelihood(_FILTERS.bind(series))
 
 
-@lean_kernel
+@kernel
 def run_filter(likelihood: Likelihood, parameters: Floats, gradient: Floats) -> float:
     """The log likelihood, or minus infinity if the model cannot be followed.
 
@@ -92,7 +92,7 @@ def run_filter(likelihood: Likelihood, parameters: Floats, gradient: Floats) -> 
     return _call_filter(likelihood.callback, (parameters, gradient))
 
 
-@inner_kernel
+@kernel
 def _forwards(series: Filter, parameters: Floats, site: int, species: Ints, taped: bool) -> tuple[float, int]:
     """The site's log likelihood, and where its tape ends."""
     line, dynamics, (planes, height, tape, steps) = series.timeline, series.dynamics, series.work
@@ -139,7 +139,7 @@ def _forwards(series: Filter, parameters: Floats, site: int, species: Ints, tape
     return (summed if math.isfinite(summed) else -np.inf), at
 
 
-@inner_kernel
+@kernel
 def _backwards(
     series: Filter, parameters: Floats, site: int, species: Ints, at: int, gradient: Floats
 ) -> None:
@@ -161,7 +161,7 @@ def _backwards(
     _gather(series, parameters, species, gradient)
 
 
-@inner_kernel
+@kernel
 def _enter_regime(series: Filter, parameters: Floats, species: Ints, regime: int) -> None:
     """Set the model's coefficients for this site. Those of a species that is held or gone are 0."""
     (planes, height, _, _), dynamics, holds = series.work, series.dynamics, series.timeline.regimes[regime]
@@ -184,7 +184,7 @@ def _enter_regime(series: Filter, parameters: Floats, species: Ints, regime: int
             planes[w.EFFECTS * height + i, j] = planes[w.EFFECTS_BY_CAUSE * height + j, i] = effect
 
 
-@inner_kernel
+@kernel
 def _gather(series: Filter, parameters: Floats, species: Ints, gradient: Floats) -> None:
     """Add a site's derivatives to those of the whole web's parameters."""
     (planes, height, _, _), dynamics = series.work, series.dynamics
@@ -207,7 +207,7 @@ def _gather(series: Filter, parameters: Floats, species: Ints, gradient: Floats)
         gradient[size + k] += dynamics.slopes[dynamics.link_index[k, 0], dynamics.link_index[k, 1]]
 
 
-@inner_kernel
+@kernel
 def _keep_state(planes: Floats, height: int, species: Ints, out: Floats) -> None:
     """A species that is not there has the log abundance minus infinity."""
     n, state = species.size, w.STATE * height

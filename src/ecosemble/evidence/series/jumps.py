@@ -10,7 +10,7 @@ import math
 from ecosemble.evidence.series import workspace as w
 from ecosemble.evidence.series.timeline import CEILING, FACTOR, LEVEL, PLACE, RELEASED, VARIANCE
 from ecosemble.evidence.series.workspace import LANES
-from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, inner_kernel
+from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel
 from ecosemble.numerics.simd import load_at, store_at, total, zeros
 
 OUTLIER_FACTOR = 4.0  # an outlier's error, over the usual one
@@ -96,7 +96,7 @@ def pull_reading(planes: Floats, height: int, tape: Floats, at: int, n: int, i: 
             store_at(planes, state + k, column, load_at(planes, state + k, column, LANES) + moved)
 
 
-@inner_kernel
+@kernel
 def take_event(planes: Floats, height: int, tape: Floats, at: int, species: Ints, event: Floats) -> None:
     """The tape gets a state's rows: the covariance before, and the slope of each log abundance."""
     n, state = species.size, w.STATE * height
@@ -110,7 +110,7 @@ def take_event(planes: Floats, height: int, tape: Floats, at: int, species: Ints
             planes[state + i, j] *= tape[at + n, i] * tape[at + n, j]
 
 
-@inner_kernel
+@kernel
 def pull_event(planes: Floats, height: int, tape: Floats, at: int, n: int) -> None:
     state = w.STATE * height
     for i in range(n):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ecosemble.dynamics.integration import new_integrator
+from ecosemble.dynamics.integration import Integrator, new_integrator
 from ecosemble.numerics.kernels import Floats, kernel
 from ecosemble.papers.diversity_stability.communities import Communities
 from ecosemble.papers.diversity_stability.outcomes import (
@@ -18,7 +18,7 @@ from ecosemble.papers.diversity_stability.outcomes import (
     STABLE,
     UNSTABLE,
 )
-from ecosemble.papers.diversity_stability.roots import find_root, root_is_stable, root_work
+from ecosemble.papers.diversity_stability.roots import RootWork, find_root, root_is_stable, root_work
 from ecosemble.papers.diversity_stability.settling import fate
 from ecosemble.papers.diversity_stability.sublinear import Sublinear
 
@@ -43,16 +43,23 @@ def judge_sublinear(communities: Communities, exponent: float, cap_below: float 
         np.empty(draws, np.int8), np.empty(draws, np.int8), np.full_like(communities.growth, np.nan)
     )
     ceilings = _EXPLOSION * np.maximum(communities.initial, communities.guess).max(axis=1, initial=1.0)
-    _judge_each(communities, float(exponent), float(cap_below), ceilings, verdicts)
+    size = communities.growth.shape[1]
+    work = new_integrator(size, _TOLERANCE, np.inf, _MAX_STEPS), root_work(size)
+    _judge_each(communities, float(exponent), float(cap_below), ceilings, *work, verdicts)
     return verdicts
 
 
 @kernel
 def _judge_each(
-    drawn: Communities, exponent: float, cap_below: float, ceilings: Floats, out: Verdicts
+    drawn: Communities,
+    exponent: float,
+    cap_below: float,
+    ceilings: Floats,
+    integrator: Integrator,
+    roots: RootWork,
+    out: Verdicts,
 ) -> None:
     size = drawn.growth.shape[1]
-    roots = root_work(size)
     for draw in range(ceilings.size):
         model = Sublinear(drawn.growth[draw], drawn.death[draw], drawn.effects[draw], exponent, cap_below)
         out.root[draw] = NEWTON_FAILED
@@ -60,9 +67,9 @@ def _judge_each(
             out.root[draw] = STABLE if root_is_stable(model, roots) else UNSTABLE
             for i in range(size):
                 out.equilibrium[draw, i] = roots.root[i]
-        integrator = new_integrator(size, _TOLERANCE, ceilings[draw], _MAX_STEPS)
+        capped = Integrator(integrator.work, integrator.tolerance, ceilings[draw], integrator.max_steps)
         has_root = out.root[draw] == STABLE
-        out.fate[draw] = fate(model, integrator, roots, has_root, drawn.initial[draw], _LOST * cap_below)
+        out.fate[draw] = fate(model, capped, roots, has_root, drawn.initial[draw], _LOST * cap_below)
 
 
 def judge_lotka_volterra(communities: Communities) -> Verdicts:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecosemble.dynamics.model import Model
-from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel
 from ecosemble.numerics.linear import copy_vector, lu_factor, lu_solve, span
 from ecosemble.numerics.spectrum import SpectrumWork, is_stable, spectrum_work
 
@@ -35,14 +35,13 @@ class RootWork(NamedTuple):
     spectrum: SpectrumWork
 
 
-@kernel
 def root_work(species: int) -> RootWork:
     vectors = np.zeros((4, species))
     matrix, pivots = np.zeros((species, species)), np.zeros(species, np.int64)
     return RootWork(vectors[0], vectors[1], vectors[2], vectors[3], matrix, pivots, spectrum_work(species))
 
 
-@lean_kernel
+@kernel
 def _residual_along(model: Model, work: RootWork, share: float) -> float:
     for i in range(work.root.size):
         work.root[i] = math.exp(work.log_root[i] - share * work.step[i])
@@ -53,7 +52,7 @@ def _residual_along(model: Model, work: RootWork, share: float) -> float:
     return math.sqrt(total)
 
 
-@lean_kernel
+@kernel
 def find_root(model: Model, work: RootWork, guess: Floats) -> bool:
     """Search from a positive `guess`. On success `work.root` and `work.log_root` hold the equilibrium."""
     for i in range(guess.size):
@@ -84,7 +83,7 @@ def find_root(model: Model, work: RootWork, guess: Floats) -> bool:
     return False
 
 
-@lean_kernel
+@kernel
 def root_is_stable(model: Model, work: RootWork) -> bool:
     """Whether `work.root` is stable. Eigenvalues cost as much as thirty factorisations, so they come last."""
     slopes, root, size = work.spectrum.matrix, work.root, work.root.size

@@ -4,7 +4,7 @@ import numpy as np
 
 from ecosemble.dynamics.integration import EXPLODED, OK, Integrator, advance, start
 from ecosemble.dynamics.model import Model
-from ecosemble.numerics.kernels import Floats, lean_kernel
+from ecosemble.numerics.kernels import Floats, kernel
 from ecosemble.papers.diversity_stability.roots import RootWork, find_root, root_is_stable
 
 SETTLES, EXPLODES, LOSES_SPECIES, KEEPS_MOVING, INTEGRATOR_FAILED = range(5)
@@ -15,7 +15,7 @@ _NEAR = 0.01  # in the log abundance of every species
 _CALM = 1e-3  # per-capita rates below this prompt a search for a root nearby
 
 
-@lean_kernel
+@kernel
 def fate(
     model: Model, integrator: Integrator, roots: RootWork, has_root: bool, initial: Floats, floor: float
 ) -> int:
@@ -47,7 +47,7 @@ def fate(
     return KEEPS_MOVING
 
 
-@lean_kernel
+@kernel
 def _distance(integrator: Integrator, roots: RootWork) -> float:
     work, distance = integrator.work, 0.0
     for i in range(roots.log_root.size):

@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel
 from ecosemble.numerics.linear import copy_vector
 from ecosemble.numerics.normals import fill_normals
 from ecosemble.numerics.streams import Stream, new_streams, uniform
@@ -93,13 +93,13 @@ class RandomWalk:
         return accepted, simulated
 
 
-@lean_kernel
+@kernel
 def _score(judge: Judge, coordinates: Floats, threshold: float, out: Floats) -> None:
     for i in range(len(coordinates)):
         out[i] = discrepancy(judge, coordinates[i], threshold)
 
 
-@lean_kernel
+@kernel
 def _walk(
     judge: Judge,
     box: Box,

@@ -23,7 +23,7 @@ import numpy as np
 
 from ecosemble.dynamics.equilibrium import equilibrium_work, solve_equilibrium, stable_below
 from ecosemble.evidence.equilibrium_tests import LinearWeb, worst_violation
-from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel
 from ecosemble.numerics.linear import copy_matrix, copy_vector, span
 from ecosemble.numerics.simd import load, store
 from ecosemble.numerics.streams import Stream, random_order, uniform
@@ -91,7 +91,7 @@ def new_chain(web: LinearWeb, box: Box) -> Chain:
     )
 
 
-@lean_kernel
+@kernel
 def run_chains(
     chain: Chain,
     particles: Floats,
@@ -126,7 +126,7 @@ def run_chains(
     return tests, passes
 
 
-@lean_kernel
+@kernel
 def _verify(chain: Chain, parameters: Floats, slack: float) -> None:
     """Solve for n afresh. Should rounding have carried the particle out of its level, take it back."""
     web = chain.web
@@ -138,7 +138,7 @@ def _verify(chain: Chain, parameters: Floats, slack: float) -> None:
         invert(chain, parameters)
 
 
-@lean_kernel
+@kernel
 def invert(chain: Chain, parameters: Floats) -> None:
     """Set n and B. The factors are those of -A, so B starts as minus the identity."""
     work, inverse = chain.web.work, chain.inverse
@@ -167,7 +167,7 @@ def add_multiple(target: Floats, factor: float, source: Floats) -> None:
             store(target, block, load(source, block, 4) * factor + load(target, block, 4))
 
 
-@lean_kernel
+@kernel
 def sweep_rows(
     chain: Chain,
     parameters: Floats,

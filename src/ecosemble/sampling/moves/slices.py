@@ -16,7 +16,7 @@ import numpy as np
 from ecosemble.dynamics.equilibrium import stable_below
 from ecosemble.evidence.equilibrium_tests import worst_violation
 from ecosemble.numerics.cofactors import CofactorWork, cofactor, cofactor_work, reduce_around
-from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel
 from ecosemble.numerics.linear import copy_vector
 from ecosemble.numerics.spectrum import routh
 from ecosemble.numerics.streams import Stream, uniform
@@ -46,7 +46,7 @@ def new_slicer(species: int, parameters: int) -> Slicer:
     return Slicer(reduction, np.zeros_like(reduction.basis), polynomial, slope, trial, np.zeros(parameters))
 
 
-@lean_kernel
+@kernel
 def run_slices(
     chain: Chain, slicer: Slicer, particles: Floats, streams: Stream, shift: float, sweeps: int, out: Floats
 ) -> int:
@@ -73,7 +73,7 @@ def run_slices(
     return tests
 
 
-@lean_kernel
+@kernel
 def _move_species(
     chain: Chain, slicer: Slicer, parameters: Floats, stream: Stream, shift: float, species: int
 ) -> int:
@@ -141,7 +141,7 @@ def _expand(chain: Chain, slicer: Slicer, parameters: Floats, shift: float, spec
         add_multiple(polynomial, -n[species] * parameters[row[place]], slicer.cofactors[place])
 
 
-@lean_kernel
+@kernel
 def _slide(slicer: Slicer, stream: Stream, least: float, most: float) -> tuple[float, int]:
     """Move the polynomial by a change in this interval that keeps it stable. Also returns the tests made."""
     if not least < most:

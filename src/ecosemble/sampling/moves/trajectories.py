@@ -24,7 +24,7 @@ from ecosemble.dynamics.watch import Watch, begin, new_watch
 from ecosemble.evidence.coexistence import Coexistence
 from ecosemble.evidence.equilibrium_tests import LinearWeb
 from ecosemble.evidence.limits import InitialRates, TrajectoryLimits
-from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel
 from ecosemble.numerics.linear import copy_vector
 from ecosemble.numerics.streams import Stream, below, uniform
 from ecosemble.priors.box import Box, is_plain
@@ -125,7 +125,7 @@ def _model_and_start(mover: Mover) -> tuple[LotkaVolterra, Floats]:
     return LotkaVolterra(values[:species], values[species:end], link_index), values[end:]
 
 
-@lean_kernel
+@kernel
 def _run_chains(
     mover: Mover, particles: Floats, streams: Stream, level: Level, sweeps: int, out: Floats, accepted: Floats
 ) -> None:

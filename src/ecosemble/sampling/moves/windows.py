@@ -21,7 +21,7 @@ from numba import types
 from ecosemble.dynamics.equilibrium import solve_equilibrium
 from ecosemble.network.parts import parameters_among
 from ecosemble.numerics.callbacks import VECTOR, Signature, unpacked
-from ecosemble.numerics.kernels import Floats, Ints, inner_kernel, lean_kernel
+from ecosemble.numerics.kernels import Floats, Ints, kernel
 from ecosemble.numerics.linear import copy_vector
 from ecosemble.numerics.streams import Stream, below, random_order, uniform
 from ecosemble.priors.box import Box, part_of
@@ -133,7 +133,7 @@ def _owners(problem: Problem) -> Ints:
     return np.concatenate([known, np.resize(species, problem.box.low.size - len(known))])
 
 
-@lean_kernel
+@kernel
 def _run_chains(
     judge: Judge,
     plan: Plan,
@@ -179,12 +179,12 @@ def _run_chains(
             copy_vector(coordinates, out[i, turn // sweeps])
 
 
-@inner_kernel
+@kernel
 def _metropolis(current: float, proposed: float, stream: Stream) -> bool:
     return proposed <= current or (proposed < np.inf and math.log(uniform(stream)) < current - proposed)
 
 
-@inner_kernel
+@kernel
 def _propose(plan: Plan, move: int, coordinates: Floats, stream: Stream, slack: float) -> bool:
     """Change the coordinates. Returns False if they are as they were."""
     box = plan.box
@@ -203,7 +203,7 @@ def _propose(plan: Plan, move: int, coordinates: Floats, stream: Stream, slack: 
     return changed
 
 
-@inner_kernel
+@kernel
 def _move_linear(
     linear: Linear, kind: int, window: float, coordinates: Floats, stream: Stream, slack: float
 ) -> None:
