@@ -9,8 +9,8 @@ import math
 
 from ecosemble.evidence.series import workspace as w
 from ecosemble.evidence.series.timeline import CEILING, FACTOR, LEVEL, PLACE, RELEASED, VARIANCE
-from ecosemble.evidence.series.workspace import LANES
 from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel
+from ecosemble.numerics.lanes import LANES
 from ecosemble.numerics.simd import load_at, store_at, total, zeros
 
 OUTLIER_FACTOR = 4.0  # an outlier's error, over the usual one

@@ -10,18 +10,18 @@ import numpy as np
 from ecosemble.dynamics.member import Member
 from ecosemble.numerics.aligned import aligned_zeros
 from ecosemble.numerics.kernels import Floats, Ints
-
-LANES = 8
+from ecosemble.numerics.lanes import LANES
 
 # The models whose slopes are known here. Those of any other are found by differences.
 ANY_MODEL, LINEAR, LOG_LINEAR, SUBLINEAR = range(4)
 
 # The planes of `Workspace.planes`. Those from STATE on each hold a state, or a derivative with respect to
 # one.
-IDENTITY, EFFECTS, EFFECTS_BY_CAUSE, NOISE, VECTORS, BY_EFFECTS, BY_SLOPES = range(7)
-STATE, CHANGE, TOTAL, PULL, PULLED = range(7, 12)
+IDENTITY, EFFECTS, EFFECTS_BY_CAUSE, SLOPES, SLOPES_BY_CAUSE, NOISE, VECTORS, BY_EFFECTS, BY_SLOPES = range(9)
+STATE, CHANGE, TOTAL, PULL, PULLED = range(9, 14)
 # The rows of the plane VECTORS.
-GROWTH, THERE, FREE, VIGOUR, POWER, SPARE, BY_GROWTH, BY_NOISE, BY_ERROR, BY_VIGOUR, BY_POWER = range(11)
+GROWTH, THERE, FREE, VIGOUR, POWER, ABUNDANCE, OWN_GROWTH, SPARE = range(8)
+BY_GROWTH, BY_NOISE, BY_ERROR, BY_VIGOUR, BY_POWER = range(8, 13)
 
 
 class Dynamics(NamedTuple):
