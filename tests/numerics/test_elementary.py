@@ -9,8 +9,8 @@ from ecosemble.numerics.simd import load_from, store_from
 @kernel
 def both(values, exponentials, logarithms):
     for start in range(0, values.size, 8):
-        store_from(exponentials, start, exp(load_from(values, start, 8)))
-        store_from(logarithms, start, log(load_from(values, start, 8)))
+        store_from(exponentials, start, values.size, exp(load_from(values, start, values.size, 8)))
+        store_from(logarithms, start, values.size, log(load_from(values, start, values.size, 8)))
 
 
 @pytest.mark.parametrize("kind", [np.float32, np.float64])

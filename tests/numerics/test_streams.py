@@ -4,7 +4,15 @@ import numpy as np
 from scipy import stats
 
 from ecosemble.numerics.normals import fill_normals
-from ecosemble.numerics.streams import derived_seed, generator, new_streams, normal, random_order, uniform
+from ecosemble.numerics.streams import (
+    derived_seed,
+    generator,
+    new_lane_streams,
+    new_streams,
+    normal,
+    random_order,
+    uniform,
+)
 
 
 def test_draws_have_their_distributions():
@@ -15,10 +23,13 @@ def test_draws_have_their_distributions():
 
 def test_bulk_normals_are_normal_into_the_tails():
     draws = np.empty(4_000_000, np.float32)
-    fill_normals(*new_streams(generator(0), 2), draws)
+    fill_normals(new_lane_streams(generator(0)), draws)
     edges = np.concatenate([[-np.inf], np.linspace(-4.2, 4.2, 85), [np.inf]])
     expected = len(draws) * np.diff(stats.norm.cdf(edges))
     assert stats.chisquare(np.histogram(draws, edges)[0], expected).pvalue > 1e-3
+    # The two of a pair share their radius, and must be independent all the same.
+    first, second = (draws.reshape(-1, 2, 16)[:, half].ravel() for half in range(2))
+    assert abs(np.corrcoef([first, second, first**2, second**2]) - np.eye(4)).max() < 4 / len(first) ** 0.5
 
 
 def test_every_order_is_equally_likely():

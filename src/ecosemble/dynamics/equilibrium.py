@@ -1,6 +1,7 @@
 """The equilibrium n* = -A⁻¹r of a Lotka-Volterra model, and the stability of diag(n*)·A.
 
-A model's parameters are one vector: the growth rates, then the links in the order of `link_index`.
+A model's parameters are one vector: the growth rates, then the links in the order of `link_index`. The
+kernels serve one model, or one in each lane.
 """
 
 from typing import NamedTuple
@@ -9,7 +10,9 @@ import numpy as np
 
 from ecosemble.network.network import Network
 from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel
+from ecosemble.numerics.lanes import Array, NewArray, Number, Truth, one_lane
 from ecosemble.numerics.linear import lu_factor, lu_solve, span
+from ecosemble.numerics.simd import bits_of, filled, larger
 from ecosemble.numerics.spectrum import SpectrumWork, is_stable, real_parts, spectrum_work
 from ecosemble.numerics.threads import chunks, in_threads
 
@@ -27,9 +30,9 @@ class Wiring(NamedTuple):
 
 
 class EquilibriumWork(NamedTuple):
-    abundance: Floats
-    factors: Floats  # of -A
-    pivots: Ints
+    abundance: Array
+    factors: Array  # of -A
+    pivots: Array
     spectrum: SpectrumWork
 
 
@@ -44,14 +47,12 @@ def wiring_of(network: Network) -> Wiring:
     return Wiring(link_index, np.array([len(group) for group in groups]), starts, np.concatenate(blocks))
 
 
-def equilibrium_work(species: int) -> EquilibriumWork:
-    return EquilibriumWork(
-        np.zeros(species), np.zeros((species, species)), np.zeros(species, np.int64), spectrum_work(species)
-    )
+def equilibrium_work(species: int, new: NewArray = one_lane) -> EquilibriumWork:
+    return EquilibriumWork(new(species), new(species, species), new(species), spectrum_work(species, new))
 
 
 @kernel
-def solve_equilibrium(wiring: Wiring, parameters: Floats, work: EquilibriumWork) -> float:
+def solve_equilibrium(wiring: Wiring, parameters: Array, work: EquilibriumWork) -> Number:
     """Fill `work.abundance`. Returns the sign of det(-A), which stability needs to be 1; 0 if singular."""
     species = work.abundance.size
     for i in range(species):
@@ -61,13 +62,13 @@ def solve_equilibrium(wiring: Wiring, parameters: Floats, work: EquilibriumWork)
     for link in range(len(wiring.link_index)):
         work.factors[wiring.link_index[link, 0], wiring.link_index[link, 1]] = -parameters[species + link]
     sign = lu_factor(work.factors, work.pivots)
-    if sign != 0.0:
+    if bits_of(sign != 0.0):
         lu_solve(work.factors, work.pivots, work.abundance)
     return sign
 
 
 @inline_kernel
-def _load_block(wiring: Wiring, group: int, parameters: Floats, work: EquilibriumWork, shift: float) -> int:
+def _load_block(wiring: Wiring, group: int, parameters: Array, work: EquilibriumWork, shift: float) -> int:
     size, block = wiring.group_sizes[group], work.spectrum.matrix
     for i in span(0, size):
         for j in span(0, size):
@@ -82,23 +83,25 @@ def _load_block(wiring: Wiring, group: int, parameters: Floats, work: Equilibriu
 
 
 @kernel
-def stable_below(wiring: Wiring, parameters: Floats, work: EquilibriumWork, level: float) -> bool:
+def stable_below(wiring: Wiring, parameters: Array, work: EquilibriumWork, level: float) -> Truth:
     """Whether every eigenvalue at `work.abundance` has a real part below `level`."""
+    stable = filled(parameters[0], 0.0) == 0.0
     for group in range(wiring.group_sizes.size):
-        if not is_stable(work.spectrum, _load_block(wiring, group, parameters, work, level)):
-            return False
-    return True
+        stable &= is_stable(work.spectrum, _load_block(wiring, group, parameters, work, level))
+        if not bits_of(stable):
+            break
+    return stable
 
 
 @kernel
-def instability(wiring: Wiring, parameters: Floats, work: EquilibriumWork) -> tuple[float, float]:
+def instability(wiring: Wiring, parameters: Array, work: EquilibriumWork) -> tuple[Number, Number]:
     """The largest real part of the eigenvalues at `work.abundance`, and the sum of the positive ones."""
-    leading, excess = -np.inf, 0.0
+    leading, excess = filled(parameters[0], -np.inf), filled(parameters[0], 0.0)
     for group in range(wiring.group_sizes.size):
         size = _load_block(wiring, group, parameters, work, 0.0)
-        leading = max(leading, real_parts(work.spectrum, size))
+        leading = larger(leading, real_parts(work.spectrum, size))
         for i in range(size):
-            excess += max(work.spectrum.real[i], 0.0)
+            excess += larger(work.spectrum.real[i], 0.0)
     return leading, excess
 
 

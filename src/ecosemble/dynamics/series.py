@@ -24,8 +24,8 @@ from ecosemble.numerics.simd import load, magnitude, store, total
 ORDER = 12
 WIDTH = 8
 
-_RECIPROCALS = 1 / np.arange(1.0, ORDER + 2)
-_NEAR_UNDERFLOW = 1e-200
+RECIPROCALS = 1 / np.arange(1.0, ORDER + 2)
+NEAR_UNDERFLOW = 1e-200
 
 # Chebyshev's nodes on [0, 1], and the matrix that turns values there into coefficients.
 _NODES = (1 - np.cos(np.linspace(0, np.pi, 9))) / 2
@@ -82,7 +82,7 @@ def taylor_step(columns: Floats, series: Series, blocks: int, tolerance: float, 
             magnitude(load(series.abundance, (ORDER - 1) * blocks + block, WIDTH)) * reciprocal
         )
         rarity += total(reciprocal)
-    if not (last + next_to_last < np.inf and rarity * _NEAR_UNDERFLOW < 1.0):
+    if not (last + next_to_last < np.inf and rarity * NEAR_UNDERFLOW < 1.0):
         return 0.0
     # Two terms, since either can pass through 0. The earlier may be larger by the usual ratio of terms.
     by_last = (tolerance / last) ** (1 / ORDER)
@@ -123,7 +123,7 @@ def _expand(columns: Floats, series: Series, blocks: int) -> None:
                     earlier = earlier + load(n, (k - j) * blocks + block, WIDTH) * load(
                         g, j * blocks + block, WIDTH
                     )
-                following = (earlier + load(n, block, WIDTH) * rate) * _RECIPROCALS[k]
+                following = (earlier + load(n, block, WIDTH) * rate) * RECIPROCALS[k]
                 store(n, (k + 1) * blocks + block, following)
 
 

@@ -30,9 +30,9 @@ EXPLOSION = 1e4
 CEILING = 1e15
 
 # A trajectory that needs more Taylor steps is stiff, and the general integrator finishes it.
-_MOST_TAYLOR_STEPS = 1000
+MOST_TAYLOR_STEPS = 1000
 _MOST_GENERAL_STEPS = 100_000
-_FINEST_GRID = 1024
+FINEST_GRID = 1024
 
 
 class Watch(NamedTuple):
@@ -118,7 +118,7 @@ def _follow_taylor(
     columns: Floats, watch: Watch, blocks: int, horizon: float, threshold: float
 ) -> tuple[float, float]:
     time = missed = 0.0
-    for _ in range(_MOST_TAYLOR_STEPS):
+    for _ in range(MOST_TAYLOR_STEPS):
         left = horizon - time
         step = taylor_step(columns, watch.series, blocks, TOLERANCE, left)
         if step == 0.0:
@@ -148,7 +148,7 @@ def _inspect_step(watch: Watch, blocks: int) -> float:
 
 
 @inline_kernel
-def _outside(values: Any, lower: Any, upper: Any) -> Any:
+def outside(values: Any, lower: Any, upper: Any) -> Any:
     return larger(larger(values - upper, lower - values), 0.0)
 
 
@@ -161,7 +161,7 @@ def _mean_excess(terms: Floats, lower: Floats, upper: Floats, block: int, blocks
     for k in range(3, ORDER + 1):
         reach = reach + magnitude(load(terms, k * blocks + block, WIDTH))
     low, high = load(lower, block, WIDTH) + reach, load(upper, block, WIDTH) - reach
-    if total(_outside(first, low, high) + _outside(tangent_end, low, high)) == 0.0:
+    if total(outside(first, low, high) + outside(tangent_end, low, high)) == 0.0:
         return 0.0
     return _excess_on_grids(terms, lower, upper, block, blocks)
 
@@ -175,11 +175,11 @@ def _excess_on_grids(terms: Floats, lower: Floats, upper: Floats, block: int, bl
     for k in range(2, ORDER + 1):
         curvature = curvature + magnitude(load(terms, k * blocks + block, WIDTH)) * float(k * (k - 1))
     points = 4
-    while points <= _FINEST_GRID:
+    while points <= FINEST_GRID:
         gap = 1.0 / points
         # Between two points, a curve leaves their chord by at most this.
         sag = curvature * (gap * gap / 8.0)
-        excess, doubt = _outside(first, low, high) * 0.5, _outside(first, low + sag, high - sag)
+        excess, doubt = outside(first, low, high) * 0.5, outside(first, low + sag, high - sag)
         for group in range(points // 4):
             at = 4 * group * gap
             a = b = c = d = load(terms, ORDER * blocks + block, WIDTH)
@@ -187,11 +187,11 @@ def _excess_on_grids(terms: Floats, lower: Floats, upper: Floats, block: int, bl
                 term = load(terms, k * blocks + block, WIDTH)
                 a, b = a * (at + gap) + term, b * (at + 2 * gap) + term
                 c, d = c * (at + 3 * gap) + term, d * (at + 4 * gap) + term
-            excess = excess + _outside(a, low, high) + _outside(b, low, high) + _outside(c, low, high)
-            excess = excess + _outside(d, low, high) * (0.5 if 4 * group + 4 == points else 1.0)
+            excess = excess + outside(a, low, high) + outside(b, low, high) + outside(c, low, high)
+            excess = excess + outside(d, low, high) * (0.5 if 4 * group + 4 == points else 1.0)
             top = larger(larger(a, b), larger(c, d))
             bottom = larger(larger(a * -1.0, b * -1.0), larger(c * -1.0, d * -1.0)) * -1.0
-            doubt = doubt + _outside(top, low + sag, high - sag) + _outside(bottom, low + sag, high - sag)
+            doubt = doubt + outside(top, low + sag, high - sag) + outside(bottom, low + sag, high - sag)
         if total(excess) > 0.0 or total(doubt) == 0.0:
             return total(excess) * gap
         points *= 4

@@ -19,9 +19,11 @@ from ecosemble.dynamics.steady_state import SteadyWork, instability_beyond, sett
 from ecosemble.evidence.kind import SUMMED, TEST
 from ecosemble.network.network import Network
 from ecosemble.numerics.kernels import Floats, Ints, inline_kernel
+from ecosemble.numerics.lanes import Array, Number
+from ecosemble.numerics.simd import filled, larger, magnitude, where
 
 _LARGEST_LOG = 500.0  # of a Gompertz equilibrium: floating point ends soon after
-_BARELY = 1e-300  # A population of exactly 0 is not feasible, and an eigenvalue of exactly 0 is not stable.
+BARELY = 1e-300  # A population of exactly 0 is not feasible, and an eigenvalue of exactly 0 is not stable.
 
 
 class LinearWeb(NamedTuple):
@@ -38,13 +40,12 @@ def linear_web(network: Network, lower: Floats, upper: Floats) -> LinearWeb:
 
 
 @inline_kernel
-def worst_violation(abundance: Floats, lower: Floats, upper: Floats) -> float:
+def worst_violation(abundance: Array, lower: Floats, upper: Floats) -> Number:
     """How far the worst species lies outside its limits: negative if all are inside."""
-    worst = -np.inf
+    worst = filled(abundance[0], -np.inf)
     for i in range(abundance.size):
-        if not abs(abundance[i]) < np.inf:
-            return np.inf
-        worst = max(worst, lower[i] - abundance[i], abundance[i] - upper[i])
+        outside = larger(lower[i] - abundance[i], abundance[i] - upper[i])
+        worst = larger(worst, where(magnitude(abundance[i]) < np.inf, outside, np.inf))
     return worst
 
 
@@ -53,7 +54,7 @@ def _log_outside(abundance: float, lower: float, upper: float) -> float:
     """For models whose abundances are positive, and range over many decades."""
     if lower < abundance < upper:
         return 0.0
-    return max(math.log(max(lower / abundance, abundance / upper)), _BARELY) if abundance < np.inf else np.inf
+    return max(math.log(max(lower / abundance, abundance / upper)), BARELY) if abundance < np.inf else np.inf
 
 
 class LinearFeasibility(NamedTuple):
@@ -80,7 +81,7 @@ class LinearFeasibility(NamedTuple):
                 outside = _log_outside(abundance, web.lower[i], web.upper[i])
             else:
                 abundance, outside = found[i], max(web.lower[i] - found[i], found[i] - web.upper[i])
-                outside = 0.0 if outside < 0.0 else max(outside, _BARELY)
+                outside = 0.0 if outside < 0.0 else max(outside, BARELY)
             self.equilibrium[self.places[i]] = abundance
             # Equation 7 of Vollert et al. 2024 sums over the species.
             missed = missed + outside if mode == SUMMED else max(missed, outside)
@@ -103,7 +104,7 @@ class LinearStability(NamedTuple):
             return np.inf
         leading, excess = instability(web.wiring, self.values, web.work)
         # Equation 8 of Vollert et al. 2024 sums the positive real parts.
-        return max(excess if mode == SUMMED else leading, _BARELY) if leading >= 0.0 or hopeful else 0.0
+        return max(excess if mode == SUMMED else leading, BARELY) if leading >= 0.0 or hopeful else 0.0
 
 
 class Feasibility(NamedTuple):

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numba.extending import intrinsic, overload
 
-from ecosemble.numerics.kernels import PART_OPTIONS
-from ecosemble.numerics.simd import as_floats, as_vector, as_words, where
+from ecosemble.numerics.kernels import INLINE_OPTIONS
+from ecosemble.numerics.simd import Vector, as_floats, as_vector, as_words, where
 
 # A head with few digits, so that its multiples are exact, and the rest.
 _LN2_HEAD = 0.693359375
@@ -46,8 +46,10 @@ def exp(x: Any) -> Any:
     """Results within a factor of three of the ends of floating point are 0 or infinite."""
 
 
-@overload(exp, jit_options=PART_OPTIONS | {"forceinline": True}, strict=False)
+@overload(exp, jit_options=INLINE_OPTIONS, strict=False)
 def _exp(x: Any) -> Any:
+    if not isinstance(x, Vector):
+        return lambda x: math.exp(x)
     facts, bits = _layout(x)
     series = tuple(1 / math.factorial(k) for k in range(1, 14 if facts.bits == 64 else 8))
     digits, one, rounder = facts.nmant, bits(1.0), 1.5 * 2.0**facts.nmant
@@ -67,8 +69,10 @@ def log(x: Any) -> Any:
     """A subnormal number counts as 0."""
 
 
-@overload(log, jit_options=PART_OPTIONS | {"forceinline": True}, strict=False)
+@overload(log, jit_options=INLINE_OPTIONS, strict=False)
 def _log(x: Any) -> Any:
+    if not isinstance(x, Vector):
+        return lambda x: math.log(x)
     facts, bits = _layout(x)
     series = tuple(2 / (2 * k + 1) for k in range(10 if facts.bits == 64 else 5))
     digits, low, whole, tiny = facts.nmant, bits(math.sqrt(0.5)), bits(2.0**facts.nmant), float(facts.tiny)

@@ -90,7 +90,8 @@ def options_with(**undocumented: Any) -> dict[str, Any]:
 
 
 # For what numba compiles on our behalf, as part of a kernel.
-PART_OPTIONS = options_with(_nrt=False, no_cfunc_wrapper=True) | {"pipeline_class": PartCompiler}
+_PART_OPTIONS = options_with(_nrt=False, no_cfunc_wrapper=True) | {"pipeline_class": PartCompiler}
+INLINE_OPTIONS = _PART_OPTIONS | options_with(forceinline=True)
 
 
 def compile_methods(protocol: type) -> None:
@@ -101,7 +102,7 @@ def compile_methods(protocol: type) -> None:
     """
     for name, method in vars(protocol).items():
         if not name.startswith("_"):
-            overload_method(types.BaseNamedTuple, name, strict=False, jit_options=PART_OPTIONS)(
+            overload_method(types.BaseNamedTuple, name, strict=False, jit_options=_PART_OPTIONS)(
                 _finder(method)
             )
 

@@ -6,6 +6,7 @@ bounds, and no index counts from the end.
 """
 
 import operator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,6 @@ from ecosemble.numerics.kernels import Floats, inline_kernel
 from ecosemble.numerics.simd import Vector, as_vector
 
 LANES = 8
-EVERY_LANE = 2**LANES - 1  # as `bits_of` a mask
 
 _FIELDS = ("address", "size", "columns")
 
@@ -48,6 +48,17 @@ class Lanes:
 
     def words(self) -> list[int]:
         return [getattr(self, name) for name in _FIELDS]
+
+
+# What a kernel takes that serves one model or eight: arrays or `Lanes`, and their elements.
+Array = Any
+Number = Any
+Truth = Any
+NewArray = Callable[..., Array]  # `one_lane` or `Lanes`
+
+
+def one_lane(*shape: int) -> Floats:
+    return np.zeros(shape)
 
 
 class LanesType(types.Type):
@@ -163,9 +174,3 @@ def put_in_lane(values: Floats, lanes: Lanes, lane: int) -> None:
 def take_from_lane(lanes: Lanes, lane: int, values: Floats) -> None:
     for k in range(values.size):
         values[k] = lanes[k, lane]
-
-
-@inline_kernel
-def copy_lanes(source: Lanes, target: Lanes) -> None:
-    for k in range(source.size):
-        target[k] = source[k]

@@ -4,6 +4,8 @@ numba vectorises a loop only behind run-time checks, and passes every intermedia
 rows of a few dozen numbers that costs more than the arithmetic. A scalar beside a vector stands for a vector
 filled with it. A comparison gives a *mask*, which is a vector of truths. LLVM makes each vector out of
 whatever registers the processor has.
+
+The functions that work element by element take plain numbers too. So one kernel can serve one model or many.
 """
 
 import operator
@@ -99,10 +101,10 @@ def zeros(_: Any, width: Any) -> Any:
 
 
 def _tail(context: Any, builder: Any, signature: Any, arguments: Any, kind: Vector) -> tuple[Any, Any]:
-    """The address of a vector within an array, and the mask of its elements that the array has."""
+    """The address of a vector within an array, and the mask of its elements that come before the stop."""
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
     places = ir.Constant(ir.VectorType(arguments[1].type, kind.width), list(range(kind.width)))
-    left = _spread(builder, builder.sub(array.nitems, arguments[1]), kind.width)
+    left = _spread(builder, builder.sub(arguments[2], arguments[1]), kind.width)
     pointer = builder.gep(array.data, [arguments[1]])
     return builder.bitcast(pointer, context.get_value_type(kind).as_pointer()), builder.icmp_signed(
         "<", places, left
@@ -110,8 +112,8 @@ def _tail(context: Any, builder: Any, signature: Any, arguments: Any, kind: Vect
 
 
 @intrinsic(prefer_literal=True)
-def load_from(_: Any, array: Any, start: Any, width: Any) -> Any:
-    """Read array[start : start + width], with zeros for any that lies past its end."""
+def load_from(_: Any, array: Any, start: Any, stop: Any, width: Any) -> Any:
+    """Read array[start : start + width] of a contiguous array, with zeros from `stop` on."""
     if not isinstance(width, types.IntegerLiteral):
         return None
     kind = Vector(array.dtype, width.literal_value)
@@ -121,29 +123,38 @@ def load_from(_: Any, array: Any, start: Any, width: Any) -> Any:
         empty = context.get_constant_null(kind)
         return _llvm(builder, "masked.load", kind, empty.type, pointer, _INDEX(4), mask, empty)
 
-    return kind(array, types.intp, width), generate
+    return kind(array, types.intp, types.intp, width), generate
 
 
 @intrinsic
-def store_from(_: Any, array: Any, start: Any, vector: Any) -> Any:
+def store_from(_: Any, array: Any, start: Any, stop: Any, vector: Any) -> Any:
     """The reverse of `load_from`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         pointer, mask = _tail(context, builder, signature, arguments, vector)
-        _llvm(builder, "masked.store", vector, ir.VoidType(), arguments[2], pointer, _INDEX(4), mask)
+        _llvm(builder, "masked.store", vector, ir.VoidType(), arguments[3], pointer, _INDEX(4), mask)
 
-    return types.void(array, types.intp, vector), generate
+    return types.void(array, types.intp, types.intp, vector), generate
 
 
-def _llvm(builder: Any, name: str, kind: Vector, result: Any, *values: Any) -> Any:
-    """Call one of LLVM's own functions for vectors of floats."""
-    name = f"llvm.{name}.v{kind.width}f{kind.element.bitwidth}" + ".p0" * name.startswith("masked")
+def _llvm(builder: Any, name: str, kind: Any, result: Any, *values: Any) -> Any:
+    """Call one of LLVM's own functions for floats."""
+    floats = f"v{kind.width}f{kind.element.bitwidth}" if isinstance(kind, Vector) else f"f{kind.bitwidth}"
+    name = f"llvm.{name}.{floats}" + ".p0" * name.startswith("masked")
     shape = ir.FunctionType(result, [value.type for value in values])
     return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), values)
 
 
-def _reinterpreted(vector: Vector, element: Any) -> Any:
-    kind = Vector(element, vector.width * vector.element.bitwidth // element.bitwidth)
+def _bits(kind: Any) -> int:
+    return int(getattr(kind, "element", kind).bitwidth)
+
+
+def _reinterpreted(vector: Any, element: Any) -> Any:
+    kind = (
+        Vector(element, vector.width * _bits(vector) // _bits(element))
+        if isinstance(vector, Vector)
+        else element
+    )
     return kind(vector), lambda context, builder, _, values: builder.bitcast(
         values[0], context.get_value_type(kind)
     )
@@ -158,13 +169,13 @@ def as_singles(_: Any, words: Any) -> Any:
 @intrinsic
 def as_floats(_: Any, words: Any) -> Any:
     """The bits of words, read as numbers of the same size."""
-    return _reinterpreted(words, getattr(types, f"float{words.element.bitwidth}"))
+    return _reinterpreted(words, getattr(types, f"float{_bits(words)}"))
 
 
 @intrinsic
 def as_words(_: Any, vector: Any) -> Any:
     """The reverse of `as_floats`."""
-    return _reinterpreted(vector, getattr(types, f"uint{vector.element.bitwidth}"))
+    return _reinterpreted(vector, getattr(types, f"uint{_bits(vector)}"))
 
 
 @intrinsic
@@ -181,10 +192,12 @@ def _spread(builder: Any, scalar: Any, width: int) -> Any:
     return builder.shuffle_vector(seed, seed, ir.VectorType(_INDEX, width)(None))
 
 
-def as_vector(context: Any, builder: Any, value: Any, given: Any, kind: Vector) -> Any:
+def as_vector(context: Any, builder: Any, value: Any, given: Any, kind: Any) -> Any:
     """For intrinsics: a vector as it is, or one filled with a scalar."""
     if isinstance(given, Vector):
         return value
+    if not isinstance(kind, Vector):
+        return context.cast(builder, value, given, kind)
     return _spread(builder, context.cast(builder, value, given, kind.element), kind.width)
 
 
@@ -194,8 +207,12 @@ def _vector_among(*kinds: Any) -> Any:
     return vectors.pop() if len(vectors) == 1 else None
 
 
+def _widest(*kinds: Any) -> Any:
+    return _vector_among(*kinds) or types.float64
+
+
 def _operands(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
-    kind = _vector_among(*signature.args)
+    kind = _widest(*signature.args)
     return [as_vector(context, builder, *pair, kind) for pair in zip(arguments, signature.args, strict=True)]
 
 
@@ -210,13 +227,13 @@ def _extreme(comparison: str) -> Any:
 @intrinsic
 def larger(_: Any, left: Any, right: Any) -> Any:
     """The larger of each pair. A NaN on the right leaves the left as it is."""
-    return _vector_among(left, right)(left, right), _extreme(">")
+    return _widest(left, right)(left, right), _extreme(">")
 
 
 @intrinsic
 def smaller(_: Any, left: Any, right: Any) -> Any:
     """Likewise the smaller."""
-    return _vector_among(left, right)(left, right), _extreme("<")
+    return _widest(left, right)(left, right), _extreme("<")
 
 
 @intrinsic
@@ -237,7 +254,8 @@ def square_root(_: Any, vector: Any) -> Any:
 @intrinsic
 def where(_: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
     """As NumPy's. Two scalars give double precision."""
-    kind = _vector_among(chosen, otherwise) or Vector(types.float64, mask.width)
+    plain = Vector(types.float64, mask.width) if isinstance(mask, Vector) else types.float64
+    kind = _vector_among(chosen, otherwise) or plain
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         sides = zip(arguments[1:], signature.args[1:], strict=True)
@@ -249,18 +267,31 @@ def where(_: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
 @intrinsic
 def bits_of(_: Any, mask: Any) -> Any:
     """A whole number whose bit k is element k of the mask. So it is 0 if none holds."""
+    bits = ir.IntType(getattr(mask, "width", 1))
     return types.int64(mask), lambda _, builder, __, values: builder.zext(
-        builder.bitcast(values[0], ir.IntType(mask.width)), ir.IntType(64)
+        builder.bitcast(values[0], bits), ir.IntType(64)
+    )
+
+
+@intrinsic
+def filled(_: Any, like: Any, value: Any) -> Any:
+    """A value of the same type as another."""
+    return like(like, value), lambda context, builder, _, values: as_vector(
+        context, builder, values[1], value, like
     )
 
 
 @intrinsic
 def element(_: Any, vector: Any, place: Any) -> Any:
+    if not isinstance(vector, Vector):
+        return vector(vector, place), lambda _, __, ___, values: values[0]
     return vector.element(vector, types.intp), lambda _, builder, __, values: builder.extract_element(*values)
 
 
-def _folded(vector: Vector, combine: Callable[[Any, Any, Any], Any]) -> Any:
+def _folded(vector: Any, combine: Callable[[Any, Any, Any], Any]) -> Any:
     """By halves, so the width is a power of two."""
+    if not isinstance(vector, Vector):
+        return vector(vector), lambda _, __, ___, values: values[0]
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         value, width = arguments[0], vector.width

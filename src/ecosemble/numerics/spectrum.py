@@ -5,19 +5,22 @@ slower. Both functions here first reduce the matrix to Hessenberg form. `real_pa
 double-shift QR iteration. `is_stable` applies Routh's test to the characteristic polynomial, which is much
 cheaper, and turns to QR when rounding could have decided the answer.
 
-Both read the leading `size` rows and columns of `work.matrix`, and destroy them.
+Both read the leading `size` rows and columns of `work.matrix`, and destroy them. They serve one model, or
+one in each lane.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ecosemble.numerics.kernels import Floats, kernel
-from ecosemble.numerics.linear import span
+from ecosemble.numerics.kernels import inline_kernel, kernel
+from ecosemble.numerics.lanes import Array, NewArray, Number, Truth, one_lane
+from ecosemble.numerics.linear import add_multiple, next_partner, span, swap_where
+from ecosemble.numerics.simd import bits_of, filled, larger, largest, magnitude, square_root, where
 
 _EPSILON = 2.0**-52
 _QR_STEPS_PER_EIGENVALUE = 60
+_STEPS_BEFORE_NUDGE = 10
 # Above this size the polynomial's coefficients lose too many digits to be trusted.
 _LARGEST_ROUTH_SIZE = 60
 # If a subtraction in Routh's table leaves less than this share of a term, QR decides instead.
@@ -25,65 +28,69 @@ _CANCELLATION = 1e-7
 
 
 class SpectrumWork(NamedTuple):
-    matrix: Floats
-    polynomials: Floats
-    real: Floats  # the real parts of the eigenvalues, after `real_parts`
+    matrix: Array
+    polynomials: Array
+    real: Array  # the real parts of the eigenvalues, after `real_parts`
 
 
-def spectrum_work(size: int) -> SpectrumWork:
-    return SpectrumWork(np.zeros((size, size)), np.zeros((size + 2, size + 2)), np.zeros(size))
+def spectrum_work(size: int, new: NewArray = one_lane) -> SpectrumWork:
+    return SpectrumWork(new(size, size), new(size + 2, size + 2), new(size))
 
 
 @kernel
-def real_parts(work: SpectrumWork, size: int) -> float:
+def real_parts(work: SpectrumWork, size: int) -> Number:
     """Fill `work.real` and return its largest value: infinity if the matrix is not finite."""
     _to_hessenberg(work.matrix, size, work.real)
     return _iterate_qr(work.matrix, size, work.real)
 
 
 @kernel
-def is_stable(work: SpectrumWork, size: int) -> bool:
+def is_stable(work: SpectrumWork, size: int) -> Truth:
     """Whether every eigenvalue has a negative real part."""
+    if size == 1:
+        return (work.matrix[0, 0] < 0.0) & (work.matrix[0, 0] > -np.inf)
     _to_hessenberg(work.matrix, size, work.real)
+    verdict = filled(work.real[0], 0.0)
     if size <= _LARGEST_ROUTH_SIZE:
         _characteristic_polynomial(work.matrix, size, work.polynomials)
         verdict = routh(work.polynomials[size], size)
-        if verdict != 0:
-            return verdict > 0
-    return _iterate_qr(work.matrix, size, work.real) < 0.0
+    if bits_of(verdict == 0.0):
+        verdict = where(verdict == 0.0, -_iterate_qr(work.matrix, size, work.real), verdict)
+    return verdict > 0.0
 
 
 @kernel
-def _to_hessenberg(h: Floats, size: int, factors: Floats) -> None:
+def _to_hessenberg(h: Array, size: int, factors: Array) -> None:
     """Similarity by Gaussian elimination with pivoting: half the work of reflections, and it skips zeros."""
     for m in range(1, size - 1):
-        best, largest = m, abs(h[m, m - 1])
-        for i in range(m + 1, size):
-            if abs(h[i, m - 1]) > largest:
-                best, largest = i, abs(h[i, m - 1])
-        if largest == 0.0:
-            continue
-        if best != m:
-            for j in span(m - 1, size):
-                h[m, j], h[best, j] = h[best, j], h[m, j]
+        most = magnitude(h[m, m - 1])
+        partners = filled(most, 0.0)
+        for i in span(m + 1, size):
+            better = magnitude(h[i, m - 1]) > most
+            partners, most = where(better, i, partners), where(better, magnitude(h[i, m - 1]), most)
+        while bits_of(partners > 0.0):
+            other, chosen, partners = next_partner(partners)
+            swap_where(chosen, h[m], h[other], size)
             for i in span(0, size):
-                h[i, m], h[i, best] = h[i, best], h[i, m]
-        reciprocal = 1.0 / h[m, m - 1]
+                h[i, m], h[i, other] = (
+                    where(chosen, h[i, other], h[i, m]),
+                    where(chosen, h[i, m], h[i, other]),
+                )
+        reciprocal = where(most == 0.0, 0.0, 1.0 / h[m, m - 1])
         for i in span(m + 1, size):
             factor = factors[i] = h[i, m - 1] * reciprocal
-            if factor != 0.0:
+            if bits_of(factor != 0.0):
                 h[i, m - 1] = 0.0
-                for j in span(m, size):
-                    h[i, j] -= factor * h[m, j]
+                add_multiple(h[i], -factor, h[m], m, size)
         for j in span(m + 1, size):
             factor = factors[j]
-            if factor != 0.0:
+            if bits_of(factor != 0.0):
                 for i in span(0, size):
                     h[i, m] += factor * h[i, j]
 
 
 @kernel
-def _characteristic_polynomial(h: Floats, size: int, table: Floats) -> None:
+def _characteristic_polynomial(h: Array, size: int, table: Array) -> None:
     """La Budde's recurrence. Row k gets the polynomial of the leading k × k block, lowest power first."""
     table[0, 0] = 1.0
     for k in range(size):
@@ -91,117 +98,123 @@ def _characteristic_polynomial(h: Floats, size: int, table: Floats) -> None:
         for power in range(k):
             table[k + 1, power + 1] = table[k, power] - h[k, k] * table[k, power + 1]
         table[k + 1, k + 1] = 1.0
-        chain = 1.0
+        chain = filled(h[k, k], -1.0)
         for i in range(k - 1, -1, -1):
             chain *= h[i + 1, i]
             weight = chain * h[i, k]
             for power in span(0, i + 1):
-                table[k + 1, power] -= weight * table[i, power]
+                table[k + 1, power] += weight * table[i, power]
 
 
 @kernel
-def routh(c: Floats, degree: int) -> int:
+def routh(c: Array, degree: int) -> Number:
     """1 if all roots are in the left half-plane, -1 if not, 0 if too close to call. Destroys `c`."""
-    if not 1e-250 < abs(c[0]) < 1e250:
-        return 0
+    verdict = where((magnitude(c[0]) > 1e-250) & (magnitude(c[0]) < 1e250), 1.0, 0.0)
     for top in range(degree, 1, -1):
-        if not 0.0 < c[top - 1] < np.inf:
-            return -1 if c[top - 1] < 0.0 else 0
-        ratio = c[top] / c[top - 1]
+        pivot = c[top - 1]
+        verdict = where(
+            (verdict == 1.0) & ~((pivot > 0.0) & (pivot < np.inf)), where(pivot < 0.0, -1.0, 0.0), verdict
+        )
+        if not bits_of(verdict == 1.0):
+            break
+        ratio, cancelled = c[top] / pivot, verdict > 1.0
         for k in range(top - 2, 0, -2):
-            reduced = c[k] - ratio * c[k - 1]
-            if abs(reduced) < _CANCELLATION * abs(c[k]):
-                return 0
-            c[k] = reduced
-    return 1 if c[0] > 0.0 else -1
+            place = np.uint64(k)
+            reduced = c[place] - ratio * c[np.uint64(k - 1)]
+            cancelled |= magnitude(reduced) < _CANCELLATION * magnitude(c[place])
+            c[place] = reduced
+        verdict = where((verdict == 1.0) & cancelled, 0.0, verdict)
+    return where(c[0] > 0.0, verdict, -magnitude(verdict))
 
 
 @kernel
-def _iterate_qr(h: Floats, size: int, real: Floats) -> float:
-    norm = 0.0
+def _iterate_qr(h: Array, size: int, real: Array) -> Number:
+    """Each lane works on its own lowest block of three rows or more, from `first` to `last`."""
+    norm = filled(h[0, 0], 0.0)
     for i in range(size):
         for j in span(max(i - 1, 0), size):
-            norm += abs(h[i, j])
-    last, steps = size - 1, 0
-    while last >= 0:
-        if not norm < np.inf or steps > _QR_STEPS_PER_EIGENVALUE * size:
-            for i in range(size):
-                real[i] = np.inf
+            norm += magnitude(h[i, j])
+    top, last, waited = size - 1, filled(norm, 0.0), filled(norm, 0.0)
+    for _ in range(_QR_STEPS_PER_EIGENVALUE * size):
+        before, start = last, filled(norm, 0.0)
+        first = last = a = d = coupling = nudge = start
+        for k in range(1, top + 1):
+            beside, under = magnitude(h[k - 1, k - 1]) + magnitude(h[k, k]), magnitude(h[k, k - 1])
+            joined = (under > _EPSILON * where(beside > 0.0, beside, norm)) & (norm < np.inf)
+            h[k, k - 1], start = where(joined, h[k, k - 1], 0.0), where(joined, start, k)
+            open_ = start < k - 1
+            first, last = where(open_, start, first), where(open_, k, last)
+            a, d = where(open_, h[k - 1, k - 1], a), where(open_, h[k, k], d)
+            coupling = where(open_, h[k - 1, k] * h[k, k - 1], coupling)
+            nudge = where(open_, under + magnitude(h[k - 1, max(k - 2, 0)]), nudge)
+        top = int(largest(last))
+        if top == 0:
             break
-        first = last
-        while first > 0:
-            beside = abs(h[first - 1, first - 1]) + abs(h[first, first])
-            if abs(h[first, first - 1]) <= _EPSILON * (beside if beside > 0.0 else norm):
-                h[first, first - 1] = 0.0
-                break
-            first -= 1
-        if first == last:
-            real[last] = h[last, last]
-            last, steps = last - 1, 0
-        elif first == last - 1:
-            half_gap = 0.5 * (h[first, first] - h[last, last])
-            coupling = h[first, last] * h[last, first]
-            discriminant = half_gap * half_gap + coupling
-            if discriminant > 0.0:
-                far = half_gap + math.copysign(math.sqrt(discriminant), half_gap)
-                real[first], real[last] = h[last, last] + far, h[last, last] - coupling / far
-            else:
-                real[first] = real[last] = h[last, last] + half_gap
-            last, steps = last - 2, 0
-        else:
-            steps += 1
-            _francis_step(h, first, last, steps % 10 == 0)
-    leading = -np.inf
-    for i in range(size):
-        leading = max(leading, real[i])
+        # An arbitrary shift breaks the cycles that the usual one can fall into.
+        waited = where((last == before) & (waited < _STEPS_BEFORE_NUDGE), waited + 1.0, 1.0)
+        stalled = waited == _STEPS_BEFORE_NUDGE
+        d = where(stalled, d + 0.75 * nudge, d)
+        _francis_step(
+            h, first, last, where(stalled, d, a), d, where(stalled, -0.4375 * nudge * nudge, coupling)
+        )
+    return _read_blocks(h, size, (last == 0.0) & (norm < np.inf), real)
+
+
+@inline_kernel
+def _read_blocks(h: Array, size: int, finished: Truth, real: Array) -> Number:
+    """The real parts, from blocks of one row or two."""
+    real[0] = h[0, 0]
+    for k in range(1, size):
+        half_gap, coupling = 0.5 * (h[k - 1, k - 1] - h[k, k]), h[k - 1, k] * h[k, k - 1]
+        discriminant, paired = half_gap * half_gap + coupling, h[k, k - 1] != 0.0
+        far = half_gap + _with_sign(square_root(larger(discriminant, 0.0)), half_gap)
+        real[k - 1] = where(paired, h[k, k] + far, real[k - 1])
+        real[k] = h[k, k] + where(paired, where(discriminant > 0.0, -coupling / far, far), 0.0)
+    leading = filled(real[0], -np.inf)
+    for k in range(size):
+        real[k] = where(finished & (real[k] < np.inf), real[k], np.inf)
+        leading = larger(leading, real[k])
     return leading
 
 
-@kernel
-def _francis_step(h: Floats, first: int, last: int, stalled: bool) -> None:
-    """Chase a double-shift bulge down the unreduced block from `first` to `last`."""
-    a, d = h[last - 1, last - 1], h[last, last]
-    coupling = h[last - 1, last] * h[last, last - 1]
-    if stalled:
-        # An arbitrary shift breaks the cycles that the usual one can fall into.
-        nudge = abs(h[last, last - 1]) + abs(h[last - 1, last - 2])
-        a = d = d + 0.75 * nudge
-        coupling = -0.4375 * nudge * nudge
-    top, under = h[first, first], h[first + 1, first]
-    x = (top - a) * (top - d) - coupling + h[first, first + 1] * under
-    y = under * ((top - a) + (h[first + 1, first + 1] - d))
-    z = under * h[first + 2, first + 1]
-    for k in range(first, last):
-        three = k < last - 1
-        if k > first:
-            x, y, z = h[k, k - 1], h[k + 1, k - 1], h[k + 2, k - 1] if three else 0.0
-        length = math.copysign(math.sqrt(x * x + y * y + z * z), x)
-        if length == 0.0:
-            continue
+@inline_kernel
+def _with_sign(size: Number, of: Number) -> Number:
+    return where(of < 0.0, -size, size)
+
+
+@inline_kernel
+def _francis_step(h: Array, first: Number, last: Number, a: Number, d: Number, coupling: Number) -> None:
+    """Chase a bulge down each lane's block. The shifts are the eigenvalues of [[a, coupling], [1, d]]."""
+    top = int(largest(last))
+    lowest = -int(largest(-where(last > 0.0, first, top)))
+    for k in range(lowest, top):
+        # At the last row there is no third, and then v2 is 0.
+        k0, k1, k2, before = (
+            np.uint64(k),
+            np.uint64(k + 1),
+            np.uint64(min(k + 2, top)),
+            np.uint64(max(k - 1, 0)),
+        )
+        x, y, z = h[k0, before], h[k1, before], h[k2, before]
+        if bits_of(first == k):
+            corner, under, begins = h[k0, k0], h[k1, k0], first == k
+            x = where(begins, (corner - a) * (corner - d) - coupling + h[k0, k1] * under, x)
+            y = where(begins, under * ((corner - a) + (h[k1, k1] - d)), y)
+            z = where(begins, under * h[k2, k1], z)
+        z = where(last > k + 1, z, 0.0)
+        length = _with_sign(square_root(x * x + y * y + z * z), x)
+        active = (first <= k) & (last > k) & (length != 0.0)
         # The reflection is I - tau·v·vᵀ, with v = (1, v1, v2).
-        tau, v1, v2 = (x + length) / length, y / (x + length), z / (x + length)
-        k0, k1, k2 = np.uint64(k), np.uint64(k + 1), np.uint64(k + 2)
-        if k > first:
-            h[k0, k - 1], h[k1, k - 1] = -length, 0.0
-            if three:
-                h[k2, k - 1] = 0.0
-        if three:
-            for j in span(k, last + 1):
-                along = tau * (h[k0, j] + v1 * h[k1, j] + v2 * h[k2, j])
-                h[k0, j] -= along
-                h[k1, j] -= along * v1
-                h[k2, j] -= along * v2
-            for i in span(first, min(k + 3, last) + 1):
-                along = tau * (h[i, k0] + v1 * h[i, k1] + v2 * h[i, k2])
-                h[i, k0] -= along
-                h[i, k1] -= along * v1
-                h[i, k2] -= along * v2
-        else:
-            for j in span(k, last + 1):
-                along = tau * (h[k0, j] + v1 * h[k1, j])
-                h[k0, j] -= along
-                h[k1, j] -= along * v1
-            for i in span(first, last + 1):
-                along = tau * (h[i, k0] + v1 * h[i, k1])
-                h[i, k0] -= along
-                h[i, k1] -= along * v1
+        tau, reciprocal = where(active, (x + length) / length, 0.0), where(active, 1.0 / (x + length), 0.0)
+        v1, v2, chased = y * reciprocal, z * reciprocal, active & (first < k)
+        h[k0, before] = where(chased, -length, h[k0, before])
+        h[k1, before] = where(chased, 0.0, h[k1, before])
+        h[k2, before] = where(chased, 0.0, h[k2, before])
+        for j in span(k, top + 1):
+            p, q, r = h[k0, j], h[k1, j], h[k2, j]
+            along = tau * (p + v1 * q + v2 * r)
+            h[k2, j], h[k1, j], h[k0, j] = r - along * v2, q - along * v1, p - along
+        for i in span(lowest, min(k + 3, top) + 1):
+            p, q, r = h[i, k0], h[i, k1], h[i, k2]
+            along = tau * (p + v1 * q + v2 * r)
+            h[i, k2], h[i, k1], h[i, k0] = r - along * v2, q - along * v1, p - along

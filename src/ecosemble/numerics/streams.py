@@ -11,10 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecosemble.numerics.kernels import Ints, inline_kernel
+from ecosemble.numerics.lanes import LANES, Lanes, Number
+from ecosemble.numerics.simd import as_floats, as_singles, element
 
 Stream = NDArray[np.uint64]
 Words = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
 Label = int | float | str
+
+_BITS_OF_ONE = np.float64(1).view(np.uint64)
+_MANTISSAS, _EXPONENTS = np.uint64(0x007FFFFF007FFFFF), np.uint64(0x3F8000003F800000)
 
 
 def _sequence(seed: int, labels: tuple[Label, ...]) -> np.random.SeedSequence:
@@ -36,6 +41,13 @@ def new_streams(rng: np.random.Generator, count: int) -> Stream:
     return rng.integers(1, 2**64, (count, 4), dtype=np.uint64)
 
 
+def new_lane_streams(rng: np.random.Generator) -> Lanes:
+    """An independent stream in each lane."""
+    streams = Lanes(4, dtype=np.uint64)
+    streams[:] = new_streams(rng, LANES).T
+    return streams
+
+
 @inline_kernel
 def xoshiro_step(words: Words) -> tuple[np.uint64, Words]:
     """64 random bits, and the next state. The words may also be SIMD vectors."""
@@ -45,17 +57,23 @@ def xoshiro_step(words: Words) -> tuple[np.uint64, Words]:
 
 
 @inline_kernel
-def uniform(stream: Stream) -> float:
+def uniform(stream: Stream | Lanes) -> Number:
     """A draw from the open interval (0, 1)."""
     bits, words = xoshiro_step((stream[0], stream[1], stream[2], stream[3]))
     stream[0], stream[1], stream[2], stream[3] = words
-    return (float(np.int64(bits >> np.uint64(12))) + 0.5) * 2.0**-52
+    return as_floats(bits >> np.uint64(12) | _BITS_OF_ONE) - (1.0 - 2.0**-53)
 
 
 @inline_kernel
-def below(stream: Stream, count: int) -> int:
-    """A whole number from 0 to count - 1."""
-    return int(uniform(stream) * count)
+def singles_from(bits: Number) -> Number:
+    """A vector of random words as twice as many draws from [1, 2), in single precision."""
+    return as_singles(bits & _MANTISSAS | _EXPONENTS)
+
+
+@inline_kernel
+def below(stream: Stream | Lanes, count: int) -> int:
+    """A whole number from 0 to count - 1. Lanes share one."""
+    return int(element(uniform(stream), 0) * count)
 
 
 @inline_kernel
@@ -69,7 +87,7 @@ def normal(stream: Stream) -> float:
 
 
 @inline_kernel
-def random_order(stream: Stream, order: Ints, count: int) -> None:
+def random_order(stream: Stream | Lanes, order: Ints, count: int) -> None:
     """Fill the start of `order` with a random permutation of range(count)."""
     for i in range(count):
         j = below(stream, i + 1)

@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 from ecosemble.network.network import Network
 from ecosemble.numerics.aligned import aligned_zeros
 from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel
-from ecosemble.numerics.simd import as_singles, larger, load, store
-from ecosemble.numerics.streams import Stream, Words, uniform, xoshiro_step
+from ecosemble.numerics.simd import larger, load, store
+from ecosemble.numerics.streams import Stream, Words, singles_from, uniform, xoshiro_step
 from ecosemble.priors.box import Box, is_plain
 from ecosemble.sampling.problem import Problem
 
@@ -27,7 +27,6 @@ Singles = NDArray[np.float32]
 LANES = 32
 # Each 64-bit generator feeds two lanes. This many of them fit in the registers at once.
 _WORDS = 8
-_MANTISSAS, _EXPONENTS = np.uint64(0x007FFFFF007FFFFF), np.uint64(0x3F8000003F800000)
 _MANTISSA_BITS = 23
 
 _MARGIN = 1e-3  # of the largest abundance
@@ -168,7 +167,7 @@ def _fill(screen: Screen, lanes: Lanes) -> None:
         _store_state(lanes.earlier_state[part], words)
         for slot in range(screen.width.size):
             bits, words = xoshiro_step(words)
-            values = as_singles(bits & _MANTISSAS | _EXPONENTS) * screen.width[slot] + screen.offset[slot]
+            values = singles_from(bits) * screen.width[slot] + screen.offset[slot]
             store(lanes.cells, slot * (LANES // (2 * _WORDS)) + part, values)
         _store_state(state, words)
 

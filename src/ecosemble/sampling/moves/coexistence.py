@@ -14,7 +14,7 @@ from ecosemble.sampling.moves.slices import new_slicer, run_slices
 from ecosemble.sampling.problem import Problem
 from ecosemble.sampling.target import Target
 
-_ROWS = Pace((250, 1250), 125, 0.5, 0.15, records_per_mixing_time=6, most_sweeps=1024, doubling=True)
+_ROWS = Pace((250, 1250), 128, 0.5, 0.15, records_per_mixing_time=6, most_sweeps=1024, doubling=True)
 # A sweep of slices is dear, and moves most quantities far. So they carry fewer particles, and wait less for
 # the slowest quantity at each level.
 _SLICES = _ROWS._replace(particles=(50, 1250), per_chunk=10, level_correlation=0.8, final_correlation=0.25)
@@ -58,12 +58,12 @@ class RowMoves(Moves):
             self.tuning["slicing"] |= self._always_slice or self._tests_per_sweep >= _TESTS_BEFORE_SLICING
 
     def run(self, particles: Floats, streams: Stream, looseness: Floats, sweeps: int, out: Floats) -> Floats:
-        chain, (slack, shift) = new_chain(self._web, self.target.box), looseness
+        web, box = self._web, self.target.box
         if self.tuning["slicing"]:
             slicer = new_slicer(self._network.size, self.target.width)
-            made = run_slices(chain, slicer, particles, streams, shift, sweeps, out)
+            made = run_slices(new_chain(web, box), slicer, particles, streams, looseness[1], sweeps, out)
             return np.array([made - sweeps * out.size, 0, 0], float)
-        tests = run_chains(chain, particles, streams, slack, shift, sweeps, self.tuning["rows_per_test"], out)
+        tests = run_chains(web, box, particles, streams, looseness, sweeps, self.tuning["rows_per_test"], out)
         return np.array([0, *tests], float)
 
     def tune(self, counts: Floats) -> None:

@@ -6,7 +6,8 @@ nⱼ·aⱼ, and its characteristic polynomial is linear in that row. After one r
 of the row can be moved in turn at O(N²) a test.
 
 Each move is a slice sampler (Neal 2003). The priors, the limits and a slice under the density leave an
-interval, which shrinks towards the current value until a draw from it is stable.
+interval, which shrinks towards the current value until a draw from it is stable. Each draw is the one
+that would follow if all before it failed, so they can be tested together, in lanes.
 """
 
 from typing import NamedTuple
@@ -17,13 +18,14 @@ from ecosemble.dynamics.equilibrium import stable_below
 from ecosemble.evidence.equilibrium_tests import worst_violation
 from ecosemble.numerics.cofactors import CofactorWork, cofactor, cofactor_work, reduce_around
 from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel
-from ecosemble.numerics.linear import copy_vector
+from ecosemble.numerics.lanes import LANES, Lanes
+from ecosemble.numerics.linear import add_multiple, copy_vector
+from ecosemble.numerics.simd import bits_of
 from ecosemble.numerics.spectrum import routh
 from ecosemble.numerics.streams import Stream, uniform
 from ecosemble.priors.box import Box
-from ecosemble.sampling.moves.rows import Chain, add_multiple, cut, invert, sweep_rows, update_inverse
+from ecosemble.sampling.moves.rows import Chain, cut, invert, sweep_rows, update_inverse
 
-_MOST_SHRINKS = 10
 _ROUNDS_PER_REDUCTION = 2
 # Row moves shift all abundances together, which these moves cannot, so each sweep keeps a few.
 _ROW_MOVES = 4
@@ -36,14 +38,23 @@ class Slicer(NamedTuple):
     cofactors: Floats  # one for each link of the row
     polynomial: Floats  # of the Jacobian, less the level's shift
     slope: Floats  # what a unit of the move adds to it
-    trial: Floats
+    changes: Lanes
+    trials: Lanes  # the polynomial after each change
     before: Floats  # the parameters before the sweep
 
 
 def new_slicer(species: int, parameters: int) -> Slicer:
     reduction = cofactor_work(species)
-    polynomial, slope, trial = np.zeros((3, reduction.basis.shape[1]))
-    return Slicer(reduction, np.zeros_like(reduction.basis), polynomial, slope, trial, np.zeros(parameters))
+    polynomial, slope = np.zeros((2, reduction.basis.shape[1]))
+    return Slicer(
+        reduction,
+        np.zeros_like(reduction.basis),
+        polynomial,
+        slope,
+        Lanes(1),
+        Lanes(species + 1),
+        np.zeros(parameters),
+    )
 
 
 @kernel
@@ -109,7 +120,7 @@ def _move_species(
         for power in range(slicer.slope.size):
             slicer.slope[power] = 0.0
         for place in range(row.size):
-            add_multiple(slicer.slope, -parameters[row[place]], slicer.cofactors[place])
+            add_multiple(slicer.slope, -parameters[row[place]], slicer.cofactors[place], 0, slicer.slope.size)
         change, made = _slide(slicer, stream, least, most)
         n[species], tests = n[species] + change, tests + made
         for link in column:
@@ -138,7 +149,9 @@ def _expand(chain: Chain, slicer: Slicer, parameters: Floats, shift: float, spec
         polynomial[power + 1] += slicer.cofactors[0, power]
     for place in range(row.size):
         cofactor(reduction, index[row[place] - size, 1], slicer.cofactors, place)
-        add_multiple(polynomial, -n[species] * parameters[row[place]], slicer.cofactors[place])
+        add_multiple(
+            polynomial, -n[species] * parameters[row[place]], slicer.cofactors[place], 0, polynomial.size
+        )
 
 
 @kernel
@@ -146,15 +159,18 @@ def _slide(slicer: Slicer, stream: Stream, least: float, most: float) -> tuple[f
     """Move the polynomial by a change in this interval that keeps it stable. Also returns the tests made."""
     if not least < most:
         return 0.0, 0
-    for test in range(1, _MOST_SHRINKS + 1):
-        change = least + uniform(stream) * (most - least)
-        for power in range(slicer.trial.size):
-            slicer.trial[power] = slicer.polynomial[power] + change * slicer.slope[power]
-        if routh(slicer.trial, slicer.reduction.pivots.size) > 0:
-            add_multiple(slicer.polynomial, change, slicer.slope)
-            return change, test
+    changes, trials = slicer.changes, slicer.trials
+    for lane in range(LANES):
+        change = changes[0, lane] = least + uniform(stream) * (most - least)
         least, most = (least, change) if change > 0.0 else (change, most)
-    return 0.0, _MOST_SHRINKS
+    for power in range(trials.size):
+        trials[power] = slicer.polynomial[power] + changes[0] * slicer.slope[power]
+    stable = bits_of(routh(trials, trials.size - 1) > 0.0)
+    for lane in range(LANES):
+        if stable >> lane & 1:
+            add_multiple(slicer.polynomial, changes[0, lane], slicer.slope, 0, slicer.slope.size)
+            return changes[0, lane], lane + 1
+    return 0.0, LANES
 
 
 @inline_kernel
