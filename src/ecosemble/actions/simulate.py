@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ecosemble.actions.noise import Kicks, Noise, draw_factors, kicks_for
-from ecosemble.dynamics.integration import Integrator, new_integrator
+from ecosemble.dynamics.integration import FAILED, OK, Integrator, new_integrator
 from ecosemble.dynamics.member import Member, load, new_member
 from ecosemble.dynamics.press import PressWork, press_response, press_work
 from ecosemble.dynamics.schedule import EXPLOSION, TOLERANCE, Schedule, follow
+from ecosemble.dynamics.schedule_lanes import Journeys, follow_in_lanes, new_schedule_lanes
 from ecosemble.events.action import schedule_of
 from ecosemble.events.kind import Step
 from ecosemble.numerics.kernels import Floats, Ints, kernel
@@ -19,7 +20,7 @@ from ecosemble.sampling.ensemble import Members
 
 MAX_STEPS = 100_000  # between two events
 
-_MEMBERS_PER_CHUNK, _NUMBERS_PER_CHUNK = 128, 2**16
+_MEMBERS_PER_CHUNK, _NUMBERS_PER_CHUNK = 256, 2**16
 
 
 class Paths(NamedTuple):
@@ -46,32 +47,33 @@ def simulate(
     events = schedule or schedule_of([Step.nothing(network.size)], times[-1] - times[0])
     new_member(network, members.model)  # It compiles here, and not in each thread.
     kicks = kicks_for(members, initial, times, events, noise)
+    in_lanes = members.model.linear_in == "abundance" and not kicks.spans.size
 
     def work(part: slice) -> Paths:
         parameters, starts = (
             np.ascontiguousarray(members.parameters[part]),
             np.array(initial[part], float, order="C"),
         )
-        paths = Paths(
-            part, np.empty((len(starts), len(times), network.size)), np.empty(len(starts), np.int64)
-        )
-        member, integrator = (
-            new_member(network, members.model),
-            new_integrator(network.size, TOLERANCE, EXPLOSION, MAX_STEPS),
-        )
-        _follow_each(
-            member,
+        out, status = np.empty((len(starts), len(times), network.size)), np.full(len(starts), FAILED)
+        journeys = Journeys(
             kicks.schedule._replace(factors=kicks.schedule.factors.copy()),
-            kicks._replace(sizes=kicks.sizes[part], streams=kicks.streams[part]),
-            integrator,
             parameters,
             starts,
             times,
-            np.empty(network.size),
-            paths.abundance,
-            paths.status,
+            out,
+            status,
         )
-        return paths
+        if in_lanes:
+            follow_in_lanes(new_schedule_lanes(network), journeys)
+        if (status != OK).any():
+            _follow_the_rest(
+                new_member(network, members.model),
+                kicks._replace(sizes=kicks.sizes[part], streams=kicks.streams[part]),
+                new_integrator(network.size, TOLERANCE, EXPLOSION, MAX_STEPS),
+                journeys,
+                np.empty(network.size),
+            )
+        return Paths(part, out, status)
 
     with progress_bar("Forecast", count, "models") as bar:
         for paths in each_in_threads(work, chunks(count, _chunk_length(members)), threads):
@@ -84,22 +86,15 @@ def _chunk_length(members: Members) -> int:
 
 
 @kernel
-def _follow_each(
-    member: Member,
-    schedule: Schedule,
-    kicks: Kicks,
-    integrator: Integrator,
-    parameters: Floats,
-    initial: Floats,
-    times: Floats,
-    state: Floats,
-    out: Floats,
-    status: Ints,
+def _follow_the_rest(
+    member: Member, kicks: Kicks, integrator: Integrator, journeys: Journeys, state: Floats
 ) -> None:
+    schedule, parameters, initial, times, out, status = journeys
     for i in range(len(parameters)):
-        load(member, parameters[i])
-        draw_factors(kicks, i, schedule.factors)
-        status[i] = follow(member, schedule, integrator, initial[i], times, state, out[i])
+        if status[i] != OK:
+            load(member, parameters[i])
+            draw_factors(kicks, i, schedule.factors)
+            status[i] = follow(member, schedule, integrator, initial[i], times, state, out[i])
 
 
 def press_responses(

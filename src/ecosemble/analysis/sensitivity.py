@@ -14,6 +14,7 @@ from scipy.sparse import csc_array
 
 from ecosemble.network.network import Network
 from ecosemble.numerics.kernels import Floats
+from ecosemble.numerics.quantiles import quantiles
 
 MOST_RANKED = 10
 
@@ -33,7 +34,7 @@ def rank_links(network: Network, links: Floats, ratios: Floats, species: Sequenc
     if len(links) >= 2 * _BLOCKS and links.shape[1]:
         sizes = abs(links)
         shares, errors = shares_of_variance(sizes, pd.DataFrame(ratios).rank().to_numpy())
-        low, high = np.quantile(sizes, (0.25, 0.75), axis=0)
+        low, high = quantiles(sizes.T, (0.25, 0.75))
         # A link that is mostly absent is strong wherever it is present. One that is mostly present, at a
         # fixed strength, is weak where it is absent.
         weakest = np.where(low < sizes.max(axis=0), sizes <= low, sizes < low)
@@ -60,10 +61,10 @@ def shares_of_variance(inputs: Floats, outputs: Floats) -> tuple[Floats, Floats]
     squares = _all_and_all_but_one(np.stack([np.bincount(blocks, column**2) for column in centred], axis=-1))
     shares, errors = np.zeros((2, inputs.shape[1], outputs.shape[1]))
     by_member, ones, starts = centred.T.copy(), np.ones(count), np.arange(count + 1)
-    all_edges = np.quantile(inputs, np.arange(1, _BINS) / _BINS, axis=0)
-    for k, (values, edges) in enumerate(zip(inputs.T, all_edges.T, strict=True)):
+    all_edges = quantiles(inputs.T, np.arange(1, _BINS) / _BINS)
+    for k, (values, edges) in enumerate(zip(inputs.T.copy(), all_edges.T, strict=True)):
         # The first bin holds the members without the link, however few.
-        cell = blocks * (_BINS + 1) + (1 + np.searchsorted(edges, values)) * (values != 0)
+        cell = blocks * (_BINS + 1) + (1 + (edges[:, None] < values).sum(axis=0)) * (values != 0)
         counts = _all_and_all_but_one(np.bincount(cell, minlength=cells).reshape(_BLOCKS, -1, 1))
         sums = csc_array((ones, cell, starts), (cells, count)) @ by_member
         sums = _all_and_all_but_one(sums.reshape(_BLOCKS, _BINS + 1, -1))

@@ -49,29 +49,47 @@ def follow(
     """
     out[:, :] = np.nan
     copy_vector(initial, state)
-    row, largest, origin = 0, 1.0, times[0]
+    row, largest = 0, 1.0
     for moment in range(schedule.at.size):
+        if not take_event(schedule, moment, initial, state):
+            return FAILED
         for i in range(state.size):
-            share = schedule.shares[moment, i]
-            member.held[i], member.mortality[i] = share >= 0.0, schedule.mortality[moment, i]
-            free = state[i] * schedule.factors[moment, i] + schedule.released[moment, i]
-            state[i] = share * initial[i] if member.held[i] and free > 0.0 else free  # The dead stay dead.
-            if not 0.0 <= state[i] < np.inf:
-                return FAILED
+            member.held[i], member.mortality[i] = (
+                schedule.shares[moment, i] >= 0.0,
+                schedule.mortality[moment, i],
+            )
             largest = max(largest, initial[i], schedule.released[moment, i], state[i] if moment == 0 else 0.0)
-        last = moment + 1 == schedule.at.size or origin + schedule.at[moment + 1] > times[-1]
-        end = times[-1] if last else origin + schedule.at[moment + 1]
-        stop = row
-        while stop < times.size and (last or times[stop] < end):
-            stop += 1
+        last, end, stop = spell_after(schedule, moment, times, row)
         ceiling = 1e300 if schedule.own_units else min(EXPLOSION * largest, 1e300)
         scaled = Integrator(integrator.work, integrator.tolerance, ceiling, integrator.max_steps)
-        began = origin + schedule.at[moment]
+        began = times[0] + schedule.at[moment]
         status = _spell(member, scaled, schedule, initial, began, end, times[row:stop], state, out[row:stop])
         if last or status != OK:
             return status
         row = stop
     return OK
+
+
+@kernel
+def take_event(schedule: Schedule, moment: int, initial: Floats, state: Floats) -> bool:
+    """Change the populations. False if that leaves one that cannot be."""
+    for i in range(state.size):
+        share = schedule.shares[moment, i]
+        free = state[i] * schedule.factors[moment, i] + schedule.released[moment, i]
+        state[i] = share * initial[i] if share >= 0.0 and free > 0.0 else free  # The dead stay dead.
+        if not 0.0 <= state[i] < np.inf:
+            return False
+    return True
+
+
+@kernel
+def spell_after(schedule: Schedule, moment: int, times: Floats, row: int) -> tuple[bool, float, int]:
+    """Whether it is the last, when it ends, and where its times end if they begin at `row`."""
+    last = moment + 1 == schedule.at.size or times[0] + schedule.at[moment + 1] > times[-1]
+    end = times[-1] if last else times[0] + schedule.at[moment + 1]
+    while row < times.size and (last or times[row] < end):
+        row += 1
+    return last, end, row
 
 
 @kernel

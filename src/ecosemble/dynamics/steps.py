@@ -11,8 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ecosemble.dynamics.model import Model
+from ecosemble.numerics.elementary import exp
 from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel
+from ecosemble.numerics.lanes import LANES
 from ecosemble.numerics.linear import copy_vector, lu_factor, lu_solve
+from ecosemble.numerics.simd import load_from, store_from, zeros
 
 
 def _triangle(*rows: list[float]) -> Floats:
@@ -112,12 +115,13 @@ def present_rates(model: Model, work: StepWork, out: Floats) -> None:
 
 @inline_kernel
 def _move_to_stage(work: StepWork, weights: Floats, stage: int, scale: float) -> None:
-    for i in range(work.change.size):
-        total = 0.0
+    size = work.change.size
+    for i in range(0, size, LANES):
+        change = zeros(LANES)
         for k in range(stage):
-            total += weights[stage, k] * work.stages[k, i]
-        work.change[i] = scale * total
-        work.abundance[i] = math.exp(work.log_start[i] + scale * total)
+            change += weights[stage, k] * load_from(work.stages[k], i, size, LANES)
+        store_from(work.change, i, size, scale * change)
+        store_from(work.abundance, i, size, exp(load_from(work.log_start, i, size, LANES) + scale * change))
 
 
 @inline_kernel

@@ -16,9 +16,9 @@ def take_step(lanes: TaylorLanes, watch: Watch, step: Number, suspects: Ints) ->
 
     `suspects` is scratch, with a place for each species.
     """
-    n, missed = lanes.abundance, _mean_excess(lanes.abundance, watch.lower, watch.upper, step, suspects)
+    n, missed = lanes.abundance, mean_excess(lanes.abundance, watch.lower, watch.upper, step, suspects)
     if watch.limits_rates:
-        missed += _mean_excess(lanes.per_capita, watch.slowest, watch.fastest, step, suspects)
+        missed += mean_excess(lanes.per_capita, watch.slowest, watch.fastest, step, suspects)
     for i in range(n.size):
         n[i, 0] = value_at(n[i], step)
         missed = where(n[i, 0] > min(watch.upper[i] * EXPLOSION, CEILING), np.inf, missed)
@@ -26,8 +26,11 @@ def take_step(lanes: TaylorLanes, watch: Watch, step: Number, suspects: Ints) ->
 
 
 @kernel
-def _mean_excess(terms: Lanes, lower: Floats, upper: Floats, step: Number, suspects: Ints) -> Number:
-    """Only the species that may be outside in some lane are looked at on a grid, or on a finer one."""
+def mean_excess(terms: Lanes, lower: Floats, upper: Floats, step: Number, suspects: Ints) -> Number:
+    """The mean distance outside the limits during the step.
+
+    Only the species that may be outside in some lane are looked at on a grid, or on a finer one.
+    """
     count, open_ = 0, step > 0.0
     for i in range(terms.size):
         reach, first = reach_within(terms[i], step), terms[i, 0]

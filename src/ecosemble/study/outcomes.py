@@ -1,5 +1,6 @@
 """Each of a study's actions against doing nothing, member by member."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -56,13 +57,21 @@ def weigh_actions(
         axis=0,
     )
 
-    lasting = left.paths[np.isfinite(left.paths[:, -1, 0])][:, :, study.today]
+    lasting = np.isfinite(left.paths[0, -1])
     # A study with no action still has its tables, with no rows.
     tables = {
         name: [pd.DataFrame(columns=["action", "species"])] * (not effects)
         for name in ("outcomes", "rankings")
     }
-    tables["forecasts"] = [band_table(NO_ACTION, species[study.today], times, {"abundance": lasting})]
+    tables["forecasts"] = [
+        band_table(
+            NO_ACTION,
+            _names(species, study.today),
+            times,
+            lambda i: {"abundance": left.paths[i].compress(lasting, 1)},
+            threads,
+        )
+    ]
     strengths = _strengths(candidate, ensemble)
     for action, effect in zip(study.actions, effects, strict=True):
         shown, kept = study.today | action.introduced, common & (effect.status == OK)
@@ -72,10 +81,8 @@ def weigh_actions(
         tables["outcomes"].append(labelled(outcomes, action=action.name))
         tables["rankings"].append(labelled(ranking, action=action.name))
         # The bands are of the same models as the chances: one that explodes would widen them until then.
-        banded = kept[::stride] & np.isfinite(effect.acted.paths[:, -1, 0])
-        ours, theirs = (paths[banded][:, :, shown] for paths in (effect.acted.paths, left.paths))
-        measures = {"relative": ratio_of(ours, theirs + effect.released[shown]), "abundance": ours}
-        tables["forecasts"].append(band_table(action.name, species[shown], times, measures))
+        measures = partial(_measures, effect, left, kept[::stride] & np.isfinite(effect.acted.paths[0, -1]))
+        tables["forecasts"].append(band_table(action.name, _names(species, shown), times, measures, threads))
     sized = any(not study.at_new_equilibrium(action) for action in study.actions)
     ranked = {
         action.name: effect
@@ -87,6 +94,15 @@ def weigh_actions(
         name: labelled(pd.concat(parts, ignore_index=True), **candidate.labels)
         for name, parts in tables.items()
     }
+
+
+def _names(species: np.ndarray, shown: Bools) -> dict[int, str]:
+    return {int(i): species[i] for i in np.flatnonzero(shown)}
+
+
+def _measures(effect: Effect, left: Futures, members: Bools, species: int) -> dict[str, Floats]:
+    ours, theirs = (each.paths[species].compress(members, 1) for each in (effect.acted, left))
+    return {"relative": ratio_of(ours, theirs + effect.released[species]), "abundance": ours}
 
 
 def _check_thresholds(study: Study, ensemble: Ensemble) -> None:
