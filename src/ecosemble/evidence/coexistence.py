@@ -113,14 +113,18 @@ class Coexistence(Evidence):
 
 def _obstacle(web: Network, low: Floats, high: Floats) -> str:
     """What the signs alone rule out."""
-    names, signs = web.species, web.signs
+    names, signs, (harms, helps) = web.species, web.signs, np.zeros((2, *web.signs.shape), bool)
+    harms[signs != 0], helps[signs != 0] = (
+        low[web.size :] < 0,
+        high[web.size :] > 0,
+    )  # An open sign may do both.
     for i, name in enumerate(names):
-        if low[i] >= 0 and not (signs[i] < 0).any():
+        if low[i] >= 0 and not harms[i].any():
             return f"nothing limits '{name}'. Give it self-limitation (-1 on the diagonal) or an enemy."
-        if high[i] <= 0 and not (signs[i] > 0).any():
+        if high[i] <= 0 and not helps[i].any():
             return f"nothing sustains '{name}'. Allow a positive growth rate, or give it a resource."
     for group in web.feedback_groups():
-        if not (signs[group, group] < 0).any():
+        if not harms[group, group].any():
             members = ", ".join(f"'{names[i]}'" for i in group)
             return f"stability needs self-limitation (-1 on the diagonal) for at least one of {members}."
     if np.linalg.matrix_rank(signs * np.random.default_rng(0).uniform(1, 2, signs.shape)) < web.size:

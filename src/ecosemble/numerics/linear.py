@@ -6,7 +6,8 @@ It serves one model, or one in each lane.
 from typing import Any
 
 import numpy as np
-from numba.extending import overload
+from numba import types
+from numba.extending import intrinsic, overload
 
 from ecosemble.numerics.kernels import INLINE_OPTIONS, Floats, inline_kernel, kernel
 from ecosemble.numerics.lanes import LANES, Array, LanesType, Number, Truth
@@ -42,25 +43,64 @@ def span(start: int, stop: int) -> range:
     return range(np.uint64(start), np.uint64(stop))
 
 
+def _piece(row: Array, start: int, stop: int) -> Number:
+    """A vector of a row: one element of all the lanes, or several elements of one model."""
+
+
+def _set_piece(row: Array, start: int, stop: int, value: Number) -> None: ...
+
+
+@overload(_piece, jit_options=INLINE_OPTIONS, strict=False)
+def _choose_reading(row: Any, start: Any, stop: Any) -> Any:
+    if isinstance(row, LanesType):
+        return lambda row, start, stop: row[start]
+    return lambda row, start, stop: load_from(row, start, stop, LANES)
+
+
+@overload(_set_piece, jit_options=INLINE_OPTIONS, strict=False)
+def _choose_writing(row: Any, start: Any, stop: Any, value: Any) -> Any:
+    def to_lanes(row: Array, start: int, stop: int, value: Number) -> None:
+        row[start] = value
+
+    return (
+        to_lanes
+        if isinstance(row, LanesType)
+        else lambda row, start, stop, value: store_from(row, start, stop, value)
+    )
+
+
+@intrinsic
+def _piece_length(_: Any, row: Any) -> Any:
+    return types.intp(row), lambda context, *_: context.get_constant(
+        types.intp, 1 if isinstance(row, LanesType) else LANES
+    )
+
+
+@inline_kernel
 def add_multiple(target: Array, factor: Number, source: Array, start: int, stop: int) -> None:
     """Add factor × source[start:stop] to the same part of the target."""
+    j, end = np.int64(start), np.int64(stop)
+    while j < end:
+        _set_piece(target, j, end, _piece(target, j, end) + factor * _piece(source, j, end))
+        j += _piece_length(target)
 
 
-@overload(add_multiple, jit_options=INLINE_OPTIONS, strict=False)
-def _add_multiple(target: Any, factor: Any, source: Any, start: Any, stop: Any) -> Any:
-    return _adding_lanes if isinstance(target, LanesType) else _adding_numbers
-
-
-def _adding_lanes(target: Array, factor: Number, source: Array, start: int, stop: int) -> None:
-    for j in span(start, stop):
-        target[j] += factor * source[j]
-
-
-def _adding_numbers(target: Array, factor: Number, source: Array, start: int, stop: int) -> None:
-    for j in range(np.int64(start), np.int64(stop), LANES):
-        store_from(
-            target, j, stop, load_from(source, j, stop, LANES) * factor + load_from(target, j, stop, LANES)
+@inline_kernel
+def subtract_four(target: Array, factors: Array, sources: Array, first: int, start: int, stop: int) -> None:
+    """The same with the four factors and rows from `first` on, for a quarter of the writing."""
+    a, b, c, d = factors[first], factors[first + 1], factors[first + 2], factors[first + 3]
+    if bits_of((a != 0.0) | (b != 0.0) | (c != 0.0) | (d != 0.0)):
+        row, j = np.uint64(first), start
+        one, two, three, four = (
+            sources[row],
+            sources[row + np.uint64(1)],
+            sources[row + np.uint64(2)],
+            sources[row + np.uint64(3)],
         )
+        while j < stop:
+            value = _piece(target, j, stop) - a * _piece(one, j, stop) - b * _piece(two, j, stop)
+            _set_piece(target, j, stop, value - c * _piece(three, j, stop) - d * _piece(four, j, stop))
+            j += _piece_length(target)
 
 
 @inline_kernel
@@ -91,6 +131,8 @@ def lu_factor(matrix: Array, pivots: Array) -> Number:
     """
     size, sign = pivots.size, filled(matrix[0, 0], 1.0)
     for k in range(size):
+        # Columns go four at a time, and the rest of the matrix waits for the fourth.
+        first, end = k - k % 4, min(k - k % 4 + 4, size)
         partners, most = filled(sign, 0.0), _PIVOT_RATIO * magnitude(matrix[k, k])
         for i in span(k + 1, size):
             better = magnitude(matrix[i, k]) > most
@@ -103,10 +145,14 @@ def lu_factor(matrix: Array, pivots: Array) -> Number:
         if not bits_of(sign != 0.0):
             break
         reciprocal = 1.0 / matrix[k, k]
+        for j in range(first, k):
+            add_multiple(matrix[k], -matrix[k, j], matrix[j], end, size)
         for i in span(k + 1, size):
-            if bits_of(matrix[i, k] != 0.0):
-                factor = matrix[i, k] = matrix[i, k] * reciprocal
-                add_multiple(matrix[i], -factor, matrix[k], k + 1, size)
+            factor = matrix[i, np.uint64(k)] = matrix[i, np.uint64(k)] * reciprocal
+            for column in span(k + 1, end):
+                matrix[i, column] -= factor * matrix[np.uint64(k), column]
+        for i in span(end if k + 1 == end else size, size):
+            subtract_four(matrix[i], matrix[i], matrix, first, end, size)
     return sign
 
 
@@ -139,13 +185,17 @@ def lu_invert(factors: Array, pivots: Array, scale: float, out: Array) -> None:
         out[i, i] = scale
     for i in range(size):
         swap_rows(out, i, pivots[i] * 1.0, size)
-        for k in range(i):
-            if bits_of(factors[i, k] != 0.0):
-                add_multiple(out[i], -factors[i, k], out[k], 0, size)
+        _subtract_rows(out, i, factors[i], 0, i)
     for i in range(size - 1, -1, -1):
-        for k in range(i + 1, size):
-            if bits_of(factors[i, k] != 0.0):
-                add_multiple(out[i], -factors[i, k], out[k], 0, size)
+        _subtract_rows(out, i, factors[i], i + 1, size)
         reciprocal = 1.0 / factors[i, i]
         for j in span(0, size):
             out[i, j] *= reciprocal
+
+
+@kernel
+def _subtract_rows(matrix: Array, row: int, factors: Array, start: int, stop: int) -> None:
+    for k in range(start, stop - 3, 4):
+        subtract_four(matrix[row], factors, matrix, k, 0, factors.size)
+    for k in range(stop - (stop - start) % 4, stop):
+        add_multiple(matrix[row], -factors[k], matrix[k], 0, factors.size)

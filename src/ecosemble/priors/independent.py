@@ -48,11 +48,17 @@ def independent_prior(
     coordinates, species = Coordinates(), np.arange(size)
     owners = np.concatenate([species, network.link_index[:, 0], np.resize(species, len(signs) - end)])
     coordinates.each(distributions, owners)
-    coins = link_coins(network, np.where(coined, presence, 1.0), network.unsigned, coordinates)
+    # An open sign on a size from 0 is one range, from minus that size to plus it.
+    either_way = linked & network.unsigned
+    either_way[linked] &= plain[size:end] & (coordinates.box_and_shapes()[0].low[size:end] == 0)
+    coins = link_coins(network, np.where(coined, presence, 1.0), network.unsigned & ~either_way, coordinates)
     box, shapes = coordinates.box_and_shapes()
     box.presence[size:end] = np.where(coined, 1.0, presence)[linked]
     negative = np.flatnonzero(plain & (signs < 0))
     box.low[negative], box.high[negative] = -box.high[negative], -box.low[negative]
+    widened = size + np.flatnonzero(either_way[linked])
+    reach = box.high[widened] - box.low[widened]
+    box.low[widened], box.high[widened] = -reach, reach
     if not transformed and plain.all() and len(box.low) == len(signs):
         return Prior(box, link_presence=presence[linked])
     transform = Independent(shapes, np.where(plain, 1.0, signs), coins, size)
