@@ -2,10 +2,20 @@ import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 INNER = "from ecosemble.numerics.kernels import kernel\n@kernel\ndef inner():\n    return {}\n"
+SLOW_INNER = """
+import time
+from numba.extending import overload
+def inner(): ...
+@overload(inner)
+def slowly():
+    time.sleep(2)
+    return lambda: 1
+"""
 OUTER = """
 from ecosemble.inner import inner
 from ecosemble.numerics.kernels import kernel
@@ -64,6 +74,14 @@ def test_the_cache_is_used_and_survives_edits_and_damage(call, tmp_path):
     for entry in (tmp_path / "cache").iterdir():
         entry.write_bytes(entry.read_bytes()[:500])
     assert call() == (51, 0)
+
+
+def test_jobs_that_start_together_compile_a_kernel_once(call, tmp_path):
+    # Typing this one takes two seconds, so that the others arrive meanwhile.
+    (tmp_path / "ecosemble" / "inner.py").write_text(SLOW_INNER)
+    with ThreadPoolExecutor(3) as pool:
+        assert sorted(pool.map(lambda _: call(), range(3))) == [(2, 0), (2, 1), (2, 1)]
+    assert not list((tmp_path / "cache").glob("*.lock"))
 
 
 def test_a_callback_is_cached_and_notices_an_edit(call, tmp_path):

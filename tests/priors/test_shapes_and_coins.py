@@ -7,6 +7,10 @@ from scipy import stats
 import ecosemble
 from ecosemble import Network, run_study
 from ecosemble.priors.distributions import Coordinates, read_distribution, shaped
+from ecosemble.sampling.interface import problem_of
+from ecosemble.sampling.moves.choice import moves_for
+from ecosemble.sampling.moves.coexistence import RowMoves
+from ecosemble.sampling.moves.windows import WindowMoves
 
 
 @pytest.mark.parametrize(
@@ -75,3 +79,15 @@ def test_an_unknown_sign_is_as_in_plain_rejection(tmp_path):
     again = ecosemble.load_ensemble(tmp_path / "kept.h5")
     assert (again.network.unsigned == network.unsigned).all()
     assert not again.extra
+
+
+def test_an_unknown_sign_keeps_the_row_moves_unless_its_size_has_a_gap_at_0():
+    # Only the open sign can limit A.
+    network = Network(["A", "B"], [[0, 1], [1, -1]], unsigned=[[False, True], [False, False]])
+    assert moves_for(problem_of(network)) is RowMoves
+    assert moves_for(problem_of(network, strength=(0.1, 1))) is WindowMoves
+    by_rows, exact = (
+        ecosemble.sample(network, 3000, sampler=one).matrices()[:, 0, 1] for one in ("gibbs", "rejection")
+    )
+    assert (exact < 0).all()
+    assert stats.ks_2samp(by_rows[::3], exact).pvalue > 1e-3

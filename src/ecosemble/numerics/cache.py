@@ -2,7 +2,8 @@
 
 numba's cache misses an edit to an imported function, breaks on a truncated file, and races on its index
 when jobs start together. Here each entry is one checksummed file, named by all that its machine code
-depends on. A damaged entry is compiled again, and a folder that cannot be written is done without.
+depends on. A damaged entry is compiled again, and a folder that cannot be written is done without. A job that
+needs what another is compiling waits for it.
 
 This leans on numba's private interfaces. Where they have changed, it warns and compiles afresh.
 """
@@ -12,15 +13,17 @@ import inspect
 import os
 import pickle
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
-from functools import cache
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import numba
 import platformdirs
 from numba import types
+from numba.core.compiler_lock import global_compiler_lock
 
 from ecosemble.errors import InputError
 from ecosemble.io.atomic import replacing
@@ -28,6 +31,7 @@ from ecosemble.progress import log
 from ecosemble.sources import PACKAGE, source_hash
 
 _DIGEST_BYTES = 32
+_LONGEST_WAIT, _POLL_SECONDS = 60.0, 0.05
 
 
 def cache_folder() -> Path:
@@ -45,7 +49,8 @@ def warn_of_changed_numba() -> None:
 def attach_cache(dispatcher: Any, function: Callable[..., Any], form: str) -> None:
     """`form` tells apart the ways in which one function is compiled."""
     if all(hasattr(getattr(dispatcher, "_cache", None), name) for name in ("load_overload", "save_overload")):
-        dispatcher._cache = KernelCache(function, form, dispatcher._cache)
+        dispatcher._cache = kept = KernelCache(function, form, dispatcher._cache)
+        dispatcher.compile = partial(kept.compile_in_turn, dispatcher.compile, dispatcher.targetctx)
     else:
         warn_of_changed_numba()
 
@@ -58,6 +63,14 @@ class KernelCache:
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._no_cache, name)
+
+    def compile_in_turn(self, compile_plainly: Callable[[Any], Any], target_context: Any, sig: Any) -> Any:
+        # numba's own lock comes first, or two threads could each hold one and wait for the other.
+        with (
+            global_compiler_lock,
+            _turn_to_write(_or_nothing(lambda: self._entry(sig, target_context.codegen()), ())),
+        ):
+            return compile_plainly(sig)
 
     def load_overload(self, *arguments: Any) -> Any:
         return _or_nothing(self._load, arguments)
@@ -86,8 +99,8 @@ class KernelCache:
         if entry is None or cres.library.has_dynamic_globals:
             return
         payload = dumps(cres._reduce())
-        with suppress(InputError, OSError), replacing(entry) as partial:
-            partial.write_bytes(hashlib.sha256(payload).digest() + payload)
+        with suppress(InputError, OSError), replacing(entry) as unfinished:
+            unfinished.write_bytes(hashlib.sha256(payload).digest() + payload)
 
     def _entry(self, sig: Any, codegen: Any) -> Path | None:
         """Where this specialisation is kept, or None if it includes code from outside the library."""
@@ -105,6 +118,25 @@ class KernelCache:
         )
         name = hashlib.sha256(repr(key).encode()).hexdigest()[:24]
         return cache_folder() / f"{self._function.__name__}-{name}"
+
+
+@contextmanager
+def _turn_to_write(entry: Path | None) -> Iterator[None]:
+    """Where files cannot be locked, or the other job has stalled, both compile."""
+    with ExitStack() as held:
+        with suppress(ImportError, OSError):
+            if entry and not entry.exists():
+                import fcntl
+
+                entry.parent.mkdir(parents=True, exist_ok=True)
+                lock = held.enter_context(entry.with_suffix(".lock").open("w"))
+                held.callback(entry.with_suffix(".lock").unlink, missing_ok=True)
+                for _ in range(round(_LONGEST_WAIT / _POLL_SECONDS)):
+                    with suppress(BlockingIOError):
+                        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                        break
+                    time.sleep(_POLL_SECONDS)
+        yield
 
 
 def _or_nothing(step: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
