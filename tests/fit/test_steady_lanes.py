@@ -2,7 +2,6 @@ import numpy as np
 
 from ecosemble.dynamics.models.allometric import allometric_model, load
 from ecosemble.fit.bounds import Bounds
-from ecosemble.fit.lanes import LANES, solve
 from ecosemble.fit.outcomes import EXTINCT, EXTINCTION_THRESHOLD, SOLVED
 from ecosemble.fit.simulation import Simulator
 from ecosemble.fit.steady import steady_state, steady_work
@@ -18,14 +17,3 @@ def test_lanes_end_as_single_searches_do(ecosystem):
         load(model, row)
         assert steady_state(model, work, guess, EXTINCTION_THRESHOLD) == outcome
         np.testing.assert_allclose(state, work.biomass if outcome == SOLVED else np.nan, rtol=1e-8)
-
-
-def test_each_lane_has_its_own_pivots_and_a_singular_one_spoils_no_other():
-    systems = np.random.default_rng(0).normal(size=(LANES, 6, 7))
-    systems[::2, range(6), range(6)] = 0
-    systems[-1, :, 2] = 0
-    found = np.zeros((6, LANES))
-    solve(systems.transpose(1, 2, 0).copy(), found)
-    expected = np.linalg.solve(systems[:-1, :, :6], systems[:-1, :, 6:])
-    np.testing.assert_allclose(found.T[:-1], expected[..., 0], rtol=1e-9)
-    assert not np.isfinite(found[:, -1]).all()

@@ -1,3 +1,5 @@
+import pickle
+
 import numba
 import numpy as np
 
@@ -56,3 +58,11 @@ def test_lanes_work_as_numpy_does_along_a_last_axis():
     np.testing.assert_allclose(
         out[1], np.where(np.arange(LANES) == 3, low @ 2 ** np.arange(LANES) + 32, a[0, 2, 5])
     )
+
+
+def test_a_pickled_copy_of_lanes_has_memory_of_its_own():
+    table, out = Lanes(2, 3), Lanes(2)
+    table[:] = 3.0
+    copy = pickle.loads(pickle.dumps(table))
+    table[:] = 5.0
+    assert mixed(copy, out)[0] == 3

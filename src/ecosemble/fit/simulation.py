@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 from ecosemble.dynamics.integration import new_integrator
 from ecosemble.dynamics.models.allometric import allometric_model
 from ecosemble.fit.following import follow_each
-from ecosemble.fit.outcomes import EXTINCTION_THRESHOLD, SOLVED, UNSTEADY
-from ecosemble.fit.steady import steady_work
+from ecosemble.fit.outcomes import EXTINCTION_THRESHOLD, FAILED, SOLVED, UNSTEADY
 from ecosemble.fit.steady_lanes import lane_work, solve_each
 from ecosemble.network.food_web import FoodWeb
 from ecosemble.numerics.kernels import Floats, Ints
@@ -45,14 +44,16 @@ class Simulator:
     def __init__(self, web: FoodWeb, unit: float = 1.0, tolerance: float = 1e-5) -> None:
         self.web, self._unit = web, unit
         self._model = allometric_model(web)
-        self._steady = lane_work(web.size, len(web.links)), steady_work(web.size).spectrum
+        self._steady = lane_work(web.size, len(web.links))
         self._integrator = new_integrator(web.size, tolerance, np.inf, 200_000)
 
     def steady_states(self, parameters: Floats, guess: Floats) -> tuple[Floats, Ints]:
         """The steady states by Newton's method (NaN where there is none), and how each solve ended."""
-        states, outcomes = np.empty((len(parameters), self.web.size)), np.empty(len(parameters), np.int64)
-        threshold = EXTINCTION_THRESHOLD * self._unit
-        solve_each(self._model, *self._steady, _plain(parameters), _plain(guess), threshold, states, outcomes)
+        states, outcomes = np.empty((len(parameters), self.web.size)), np.full(len(parameters), FAILED)
+        models, start, threshold = _plain(parameters), _plain(guess), EXTINCTION_THRESHOLD * self._unit
+        for careful in (False, True):
+            rows = np.flatnonzero(outcomes != SOLVED)
+            solve_each(self._model, self._steady, models, rows, start, careful, threshold, states, outcomes)
         return states, outcomes
 
     def follow(

@@ -12,8 +12,9 @@ import numpy as np
 from ecosemble.dynamics.models.allometric import Allometric, fed_rates, fed_slopes, feed
 from ecosemble.fit.outcomes import EXTINCT, FAILED, SOLVED, UNSTEADY
 from ecosemble.numerics.kernels import Floats, Ints, kernel
+from ecosemble.numerics.lanes import Truth
 from ecosemble.numerics.linear import copy_matrix, copy_vector, lu_factor, lu_solve
-from ecosemble.numerics.spectrum import SpectrumWork, is_stable
+from ecosemble.numerics.spectrum import SpectrumWork, is_stable, spectrum_work
 
 # A state that returns more slowly than this is still moving at t = 2,000.
 SLOWEST_RETURN = 0.002
@@ -33,9 +34,8 @@ class SteadyWork(NamedTuple):
 
 
 def steady_work(size: int) -> SteadyWork:
-    spectrum = SpectrumWork(np.zeros((size, size)), np.zeros((size + 2, size + 2)), np.zeros(size))
     return SteadyWork(
-        np.ones(size), np.zeros((size, size)), np.zeros(size), np.zeros(size, np.int64), spectrum
+        np.ones(size), np.zeros((size, size)), np.zeros(size), np.zeros(size, np.int64), spectrum_work(size)
     )
 
 
@@ -72,9 +72,9 @@ def _find_root(model: Allometric, work: SteadyWork, threshold: float, careful: b
 
 
 @kernel
-def returns_in_time(spectrum: SpectrumWork) -> bool:
+def returns_in_time(spectrum: SpectrumWork) -> Truth:
     """Whether a state is stable enough, from its slopes in `spectrum.matrix`."""
-    size = len(spectrum.matrix)
+    size = spectrum.real.size
     for i in range(size):
         spectrum.matrix[i, i] += SLOWEST_RETURN
     return is_stable(spectrum, size)

@@ -1,7 +1,4 @@
-"""The search of `steady.py` for many rows of parameters, one in each SIMD lane.
-
-A lane takes the next row as soon as its own has ended, so a hard row holds up no other.
-"""
+"""The search of `steady.py` for many rows of parameters, one in each SIMD lane."""
 
 import math
 from typing import NamedTuple
@@ -19,7 +16,6 @@ from ecosemble.dynamics.models.allometric import (
     RESOURCE,
     Allometric,
 )
-from ecosemble.fit.lanes import LANES, add, exponential, lanes, reciprocal, solve
 from ecosemble.fit.outcomes import EXTINCT, FAILED, SOLVED, UNSTEADY
 from ecosemble.fit.steady import (
     CAREFUL_ITERATIONS,
@@ -28,165 +24,142 @@ from ecosemble.fit.steady import (
     PLAIN_ITERATIONS,
     returns_in_time,
 )
-from ecosemble.numerics.aligned import aligned_zeros
-from ecosemble.numerics.kernels import Floats, Ints, kernel
-from ecosemble.numerics.simd import larger, magnitude, store, zeros
-from ecosemble.numerics.spectrum import SpectrumWork
+from ecosemble.numerics.elementary import exp, log
+from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel
+from ecosemble.numerics.lanes import LANES, Lanes, Number, fill_lanes, take_from_lane
+from ecosemble.numerics.linear import copy_vector, lu_factor, lu_solve
+from ecosemble.numerics.simd import bits_of, element, larger, magnitude, smaller, where, zeros
+from ecosemble.numerics.spectrum import SpectrumWork, spectrum_work
 
-_IDLE = _UNFINISHED = -1
-# The rows of `LaneWork.searches`.
-_ROW, _CAREFUL, _ITERATIONS = range(3)
+_UNFINISHED = -1
 
 
 class LaneWork(NamedTuple):
-    searches: Ints
-    careful: Floats  # 1 in the lanes that take careful steps
-    hill: Floats
-    log_half_saturation: Floats
-    capacity: Floats
-    log_biomass: Floats
-    biomass: Floats
-    hunger: Floats
-    response: Floats
-    slopes: Floats  # ∂g/∂log B, and g as a further column
-    system: Floats
-    step: Floats
+    parameters: Lanes  # the logs of the half-saturations, the Hill exponents, and the capacity
+    log_biomass: Lanes
+    biomass: Lanes
+    hunger: Lanes
+    response: Lanes
+    slopes: Lanes  # ∂g/∂log B
+    step: Lanes
+    pivots: Lanes
+    spectrum: SpectrumWork
 
 
 def lane_work(size: int, links: int) -> LaneWork:
-    shapes = [(1,), (links,), (links,), (1,), (size,), (size,), (size,), (links,)]
-    shapes_of_a_step = [(size, size + 1), (size, size + 1), (size,)]
-    arrays = (aligned_zeros(*shape, LANES) for shape in [*shapes, *shapes_of_a_step])
-    return LaneWork(np.zeros((3, LANES), np.int64), *arrays)
+    by_guild = Lanes(size), Lanes(size), Lanes(size)
+    of_a_step = Lanes(size, size), Lanes(size), Lanes(size), spectrum_work(size, Lanes)
+    return LaneWork(Lanes(2 * links + 1), *by_guild, Lanes(links), *of_a_step)
 
 
-@kernel
+@inline_kernel
 def _feed(model: Allometric, work: LaneWork) -> None:
-    wiring, size = model.wiring, len(work.biomass)
-    for i in range(size):
-        store(work.biomass, i, exponential(lanes(work.log_biomass, i)))
-        store(work.hunger, i, zeros(LANES) + 1.0)
-    for link in range(len(work.hill)):
-        log_ratio = lanes(work.log_biomass, wiring[RESOURCE, link]) - lanes(work.log_half_saturation, link)
-        power = exponential(lanes(work.hill, link) * log_ratio)
-        store(work.response, link, power)
-        add(work.hunger, wiring[CONSUMER, link], power)
-    for i in range(size):
-        store(work.hunger, i, reciprocal(lanes(work.hunger, i)))
-    for link in range(len(work.hill)):
-        store(work.response, link, lanes(work.response, link) * lanes(work.hunger, wiring[CONSUMER, link]))
+    wiring, links = model.wiring, work.response.size
+    for i in range(work.biomass.size):
+        work.biomass[i], work.hunger[i] = exp(work.log_biomass[i]), 1.0
+    for link in range(links):
+        log_ratio = work.log_biomass[wiring[RESOURCE, link]] - work.parameters[link]
+        work.response[link] = exp(work.parameters[links + link] * log_ratio)
+        work.hunger[wiring[CONSUMER, link]] += work.response[link]
+    for i in range(work.biomass.size):
+        work.hunger[i] = 1.0 / work.hunger[i]
+    for link in range(links):
+        work.response[link] *= work.hunger[wiring[CONSUMER, link]]
 
 
 @kernel
 def _rates_and_slopes(model: Allometric, work: LaneWork) -> None:
-    """As `fed_rates` and `fed_slopes`."""
+    """As `fed_rates` and `fed_slopes`. The rates go into `work.step`."""
+    _feed(model, work)
     _, wiring, links, guilds = model
-    slopes, size, width = work.slopes, len(work.biomass), len(work.biomass) + 1
-    room, crowded = zeros(LANES) + 1.0, reciprocal(lanes(work.capacity, 0)) * -1.0
+    slopes, rates, size, count = work.slopes, work.step, work.biomass.size, work.response.size
+    room, crowded = zeros(LANES) + 1.0, -1.0 / work.parameters[2 * count]
     for j in range(size):
-        crowding = lanes(work.biomass, j) * crowded * guilds[GROWTH, j]
-        room = room + crowding
+        crowding = work.biomass[j] * crowded * guilds[GROWTH, j]
+        room += crowding
         for i in range(size):
-            store(slopes, i * width + j, crowding * guilds[GROWTH, i])
+            slopes[i, j] = crowding * guilds[GROWTH, i]
     for i in range(size):
-        store(slopes, i * width + size, room * guilds[GROWTH, i] - guilds[METABOLISM, i])
-    for link in range(len(work.hill)):
-        consumer, resource = np.int64(wiring[CONSUMER, link]), np.int64(wiring[RESOURCE, link])
-        hill, response = lanes(work.hill, link), lanes(work.response, link)
-        gain = response * links[GAIN, link]
-        loss = response * -links[LOSS, link] * lanes(work.biomass, consumer) / lanes(work.biomass, resource)
-        add(slopes, consumer * width + size, gain)
-        add(slopes, resource * width + size, loss)
-        add(slopes, consumer * width + resource, gain * hill * lanes(work.hunger, consumer))
-        add(slopes, resource * width + consumer, loss)
-        add(slopes, resource * width + resource, loss * (hill - 1.0))
-        relief = loss * -1.0
+        rates[i] = room * guilds[GROWTH, i] - guilds[METABOLISM, i]
+    for link in range(count):
+        consumer, resource, hill = (
+            wiring[CONSUMER, link],
+            wiring[RESOURCE, link],
+            work.parameters[count + link],
+        )
+        gain = work.response[link] * links[GAIN, link]
+        loss = work.response[link] * links[LOSS, link] * work.biomass[consumer] / work.biomass[resource]
+        rates[consumer] += gain
+        rates[resource] -= loss
+        slopes[consumer, resource] += gain * hill * work.hunger[consumer]
+        slopes[resource, consumer] -= loss
+        slopes[resource, resource] -= loss * (hill - 1.0)
         for other in range(wiring[FIRST_OF_DIET, link], wiring[END_OF_DIET, link]):
-            share = lanes(work.hill, other) * lanes(work.response, other)
-            add(slopes, resource * width + np.int64(wiring[RESOURCE, other]), relief * share)
+            slopes[resource, wiring[RESOURCE, other]] += (
+                loss * work.parameters[count + other] * work.response[other]
+            )
 
 
-@kernel
-def _next_steps(work: LaneWork) -> None:
-    size, width, fastest = len(work.biomass), len(work.biomass) + 1, zeros(LANES)
-    for entry in range(size * width):
-        store(work.system, entry, lanes(work.slopes, entry))
-    for i in range(size):
-        fastest = larger(fastest, magnitude(lanes(work.slopes, i * width + size)))
-    for i in range(size):
-        add(work.system, i * width + i, fastest * lanes(work.careful, 0) * -1.0)
-    solve(work.system, work.step)
+@inline_kernel
+def _take_step(work: LaneWork, outcome: Number, careful: bool, log_threshold: float) -> Number:
+    """In the lanes that have not ended."""
+    step, fastest, length = work.step, zeros(LANES), zeros(LANES)
+    for i in range(step.size if careful else 0):
+        fastest = larger(fastest, magnitude(step[i]))
+    for i in range(step.size):
+        work.slopes[i, i] -= fastest
+    solved = lu_factor(work.slopes, work.pivots) != 0.0
+    lu_solve(work.slopes, work.pivots, step)
+    for i in range(step.size):
+        solved, length = solved & (magnitude(step[i]) < np.inf), larger(length, magnitude(step[i]))
+    going = (outcome == _UNFINISHED) & solved & (length <= (np.inf if careful else LONGEST_STEP))
+    scale, lowest = smaller(1.0, LONGEST_STEP / length), zeros(LANES) + np.inf
+    for i in range(step.size):
+        work.log_biomass[i] -= where(going, scale * step[i], 0.0)
+        lowest = smaller(lowest, work.log_biomass[i])
+    after = where(lowest < log_threshold, EXTINCT, where(length < LAST_STEP, SOLVED, _UNFINISHED))
+    return where(going, after, where(outcome == _UNFINISHED, FAILED, outcome))
 
 
-@kernel
-def _begin(work: LaneWork, lane: int, guess: Floats, careful: int) -> None:
-    work.searches[_CAREFUL, lane], work.careful[0, lane] = careful, careful
-    work.searches[_ITERATIONS, lane] = 0
+@inline_kernel
+def _search(model: Allometric, work: LaneWork, guess: Floats, careful: bool, log_threshold: float) -> Number:
+    for link in range(work.response.size):
+        work.parameters[link] = log(work.parameters[link])
     for i in range(guess.size):
-        work.log_biomass[i, lane] = math.log(guess[i])
-
-
-@kernel
-def _take_step(work: LaneWork, spectrum: SpectrumWork, lane: int, log_threshold: float) -> int:
-    """Stability is judged by the slopes before the last step, which is too short to matter."""
-    size, careful, length = len(work.biomass), work.searches[_CAREFUL, lane], 0.0
-    for i in range(size):
-        if not abs(work.step[i, lane]) < np.inf:
-            return FAILED
-        length = max(length, abs(work.step[i, lane]))
-    if length > LONGEST_STEP and not careful:
-        return FAILED
-    scale = min(1.0, LONGEST_STEP / length)
-    for i in range(size):
-        work.log_biomass[i, lane] -= scale * work.step[i, lane]
-        if work.log_biomass[i, lane] < log_threshold:
-            return EXTINCT
-    if length < LAST_STEP:
-        for i in range(size):
-            for j in range(size):
-                spectrum.matrix[i, j] = work.slopes[i, j, lane]
-        return SOLVED if returns_in_time(spectrum) else UNSTEADY
-    work.searches[_ITERATIONS, lane] += 1
-    most = CAREFUL_ITERATIONS if careful else PLAIN_ITERATIONS
-    return _UNFINISHED if work.searches[_ITERATIONS, lane] < most else FAILED
+        work.log_biomass[i] = math.log(guess[i])
+    outcome = zeros(LANES) + _UNFINISHED
+    for _ in range(CAREFUL_ITERATIONS if careful else PLAIN_ITERATIONS):
+        _rates_and_slopes(model, work)
+        outcome = _take_step(work, outcome, careful, log_threshold)
+        if not bits_of(outcome == _UNFINISHED):
+            break
+    if bits_of(outcome == SOLVED):
+        _rates_and_slopes(model, work)
+        for i in range(guess.size):
+            copy_vector(work.slopes[i], work.spectrum.matrix[i])
+        outcome = where((outcome == SOLVED) & ~returns_in_time(work.spectrum), UNSTEADY, outcome)
+    for i in range(guess.size):
+        work.biomass[i] = where(outcome == SOLVED, work.biomass[i], np.nan)
+    return where(outcome == _UNFINISHED, FAILED, outcome)
 
 
 @kernel
 def solve_each(
     model: Allometric,
     work: LaneWork,
-    spectrum: SpectrumWork,
     parameters: Floats,
+    rows: Ints,
     guess: Floats,
+    careful: bool,
     threshold: float,
     out: Floats,
     outcomes: Ints,
 ) -> None:
-    """The steady state of each row of parameters, or NaN."""
-    rows, count, begun, ended = work.searches[_ROW], len(work.hill), 0, 0
-    for lane in range(LANES):
-        rows[lane] = _IDLE
-    while ended < len(parameters):
-        for lane in range(LANES):
-            if rows[lane] == _IDLE and begun < len(parameters):
-                for link in range(count):
-                    work.log_half_saturation[link, lane] = math.log(parameters[begun, link])
-                    work.hill[link, lane] = parameters[begun, count + link]
-                rows[lane], work.capacity[0, lane] = begun, parameters[begun, -1]
-                _begin(work, lane, guess, 0)
-                begun += 1
-        _feed(model, work)
-        _rates_and_slopes(model, work)
-        _next_steps(work)
-        for lane in range(LANES):
-            row = rows[lane]
-            outcome = _UNFINISHED if row == _IDLE else _take_step(work, spectrum, lane, math.log(threshold))
-            if outcome == _UNFINISHED:
-                continue
-            if outcome != SOLVED and not work.searches[_CAREFUL, lane]:
-                _begin(work, lane, guess, 1)
-                continue
-            for i in range(guess.size):
-                out[row, i] = math.exp(work.log_biomass[i, lane]) if outcome == SOLVED else np.nan
-            outcomes[row], rows[lane] = outcome, _IDLE
-            ended += 1
+    """The steady state of each of these rows of parameters, or NaN."""
+    for first in range(0, rows.size, LANES):
+        group = rows[first : first + LANES]
+        fill_lanes(parameters, group, work.parameters)
+        outcome = _search(model, work, guess, careful, math.log(threshold))
+        for lane, row in enumerate(group):
+            take_from_lane(work.biomass, lane, out[row])
+            outcomes[row] = element(outcome, lane)

@@ -91,13 +91,13 @@ def _keeping(words: Ints, kept: Any) -> Ints:
 
 
 def _words(value: Any) -> Iterator[int]:
-    if isinstance(value, tuple):
+    if isinstance(value, Lanes):
+        yield from value.words()
+    elif isinstance(value, tuple):
         for field in value:
             yield from _words(field)
     elif isinstance(value, np.ndarray) and value.flags.c_contiguous and value.ndim:
         yield from (value.ctypes.data, *value.shape, *value.strides)
-    elif isinstance(value, Lanes):
-        yield from value.words()
     elif isinstance(value, float):
         yield int(np.float64(value).view(np.int64))
     elif isinstance(value, int | np.int64 | np.bool_):

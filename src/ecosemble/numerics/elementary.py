@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from numba.extending import intrinsic, overload
 
-from ecosemble.numerics.kernels import INLINE_OPTIONS
-from ecosemble.numerics.simd import Vector, as_floats, as_vector, as_words, where
+from ecosemble.numerics.kernels import INLINE_OPTIONS, Floats, inline_kernel
+from ecosemble.numerics.lanes import LANES
+from ecosemble.numerics.simd import Vector, as_floats, as_vector, as_words, load_from, store_from, where
 
 # A head with few digits, so that its multiples are exact, and the rest.
 _LN2_HEAD = 0.693359375
@@ -87,3 +88,10 @@ def _log(x: Any) -> Any:
         return where(x < tiny, where(x < 0.0, np.nan, x - np.inf), where(x < np.inf, found, x))
 
     return compute
+
+
+@inline_kernel
+def exp_each(values: Floats, count: int) -> None:
+    """In place, for the first so many."""
+    for start in range(0, count, LANES):
+        store_from(values, start, count, exp(load_from(values, start, count, LANES)))

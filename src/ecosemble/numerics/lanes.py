@@ -6,8 +6,9 @@ bounds, and no index counts from the end.
 """
 
 import operator
+from collections import namedtuple
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numba import from_dtype
@@ -25,20 +26,23 @@ from numba.extending import (
 from numpy.typing import DTypeLike
 
 from ecosemble.numerics.aligned import aligned_zeros
-from ecosemble.numerics.kernels import Floats, inline_kernel
+from ecosemble.numerics.kernels import Floats, Ints, inline_kernel
 from ecosemble.numerics.simd import Vector, as_vector
 
 LANES = 8
 
-_FIELDS = ("address", "size", "columns")
+_WORDS = ("address", "size", "columns")
 
 
-class Lanes:
-    """Of one or two axes. `cells` has the lanes as a further, last axis."""
+class Lanes(namedtuple("Lanes", [*_WORDS, "cells"])):
+    """Of one or two axes. `cells` has the lanes as a further, last axis.
 
-    def __init__(self, *shape: int, dtype: DTypeLike = np.float64) -> None:
-        self.cells = aligned_zeros(*shape, LANES, dtype=dtype)
-        self.address, self.size, self.columns = self.cells.ctypes.data, int(shape[0]), int(shape[-1])
+    It is a tuple because numba then finds its type in a microsecond, and not in a hundred.
+    """
+
+    def __new__(cls, *shape: int, dtype: DTypeLike = np.float64) -> Self:
+        cells = aligned_zeros(*shape, LANES, dtype=dtype)
+        return super().__new__(cls, cells.ctypes.data, int(shape[0]), int(shape[-1]), cells)
 
     def __getitem__(self, index: Any) -> Any:
         return self.cells[index]
@@ -46,8 +50,18 @@ class Lanes:
     def __setitem__(self, index: Any, value: Any) -> None:
         self.cells[index] = value
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy has an address of its own."""
+        return _holding, (self.cells,)
+
     def words(self) -> list[int]:
-        return [getattr(self, name) for name in _FIELDS]
+        return [getattr(self, name) for name in _WORDS]
+
+
+def _holding(cells: np.ndarray) -> Lanes:
+    lanes = Lanes(*cells.shape[:-1], dtype=cells.dtype)
+    lanes[:] = cells
+    return lanes
 
 
 # What a kernel takes that serves one model or eight: arrays or `Lanes`, and their elements.
@@ -98,7 +112,7 @@ def from_words(context: Any, builder: Any, kind: LanesType, words: list[Any]) ->
 @unbox(LanesType)
 def _unbox(kind: LanesType, value: Any, c: Any) -> Any:
     words = []
-    for name in _FIELDS:
+    for name in _WORDS:
         field = c.pyapi.object_getattr_string(value, name)
         words.append(c.unbox(types.intp, field).value)
         c.pyapi.decref(field)
@@ -174,3 +188,10 @@ def put_in_lane(values: Floats, lanes: Lanes, lane: int) -> None:
 def take_from_lane(lanes: Lanes, lane: int, values: Floats) -> None:
     for k in range(values.size):
         values[k] = lanes[k, lane]
+
+
+@inline_kernel
+def fill_lanes(rows: Floats, chosen: Ints, lanes: Lanes) -> None:
+    """With up to one of these rows for each lane. Spare lanes repeat the last."""
+    for lane in range(LANES):
+        put_in_lane(rows[chosen[min(lane, chosen.size - 1)]], lanes, lane)

@@ -79,7 +79,7 @@ def _piece_length(_: Any, row: Any) -> Any:
 @inline_kernel
 def add_multiple(target: Array, factor: Number, source: Array, start: int, stop: int) -> None:
     """Add factor × source[start:stop] to the same part of the target."""
-    j, end = np.int64(start), np.int64(stop)
+    j, end = int(np.int64(start)), int(np.int64(stop))
     while j < end:
         _set_piece(target, j, end, _piece(target, j, end) + factor * _piece(source, j, end))
         j += _piece_length(target)

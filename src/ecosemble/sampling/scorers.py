@@ -17,7 +17,7 @@ from ecosemble.evidence.equilibrium_tests import BARELY, LinearWeb
 from ecosemble.evidence.limits import TrajectoryLimits
 from ecosemble.numerics.callbacks import MATRIX, VECTOR, Signature, unpacked
 from ecosemble.numerics.kernels import Floats, Ints, compile_methods, inline_kernel
-from ecosemble.numerics.lanes import LANES, Lanes, put_in_lane, take_from_lane
+from ecosemble.numerics.lanes import LANES, Lanes, fill_lanes, put_in_lane, take_from_lane
 from ecosemble.numerics.simd import bits_of, element, larger, magnitude, where
 from ecosemble.sampling.judge import Judge, discrepancy, within
 from ecosemble.sampling.problem import Problem
@@ -88,7 +88,7 @@ class Equilibria(NamedTuple):
         web, count = self.web, chosen.size
         for first in range(0, count, LANES):
             group = chosen[first : first + LANES]
-            _fill_lanes(rows, group, self.parameters)
+            fill_lanes(rows, group, self.parameters)
             missed = _infeasibility(web, self.parameters, threshold == 0.0)
             for lane, row in enumerate(group):
                 out[row] = element(missed, lane)
@@ -109,16 +109,9 @@ class Equilibria(NamedTuple):
 
 
 @inline_kernel
-def _fill_lanes(rows: Floats, group: Ints, lanes: Lanes) -> None:
-    """Spare lanes repeat the last row."""
-    for lane in range(LANES):
-        put_in_lane(rows[group[min(lane, group.size - 1)]], lanes, lane)
-
-
-@inline_kernel
 def _load(scorer: Equilibria, rows: Floats, group: Ints) -> Ints:
-    _fill_lanes(rows, group, scorer.parameters)
-    _fill_lanes(scorer.abundances, group, scorer.web.work.abundance)
+    fill_lanes(rows, group, scorer.parameters)
+    fill_lanes(scorer.abundances, group, scorer.web.work.abundance)
     return group
 
 

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecosemble.network.food_web import FoodWeb
+from ecosemble.numerics.elementary import exp_each
 from ecosemble.numerics.kernels import Floats, inline_kernel, kernel
 from ecosemble.numerics.linear import span
 
@@ -87,7 +88,9 @@ def feed(model: Allometric, biomass: Floats) -> None:
         guilds[_HUNGER, i] = 1.0
     for link in range(count):
         log_ratio = guilds[_LOG_BIOMASS, wiring[RESOURCE, link]] - links[_LOG_HALF_SATURATION, link]
-        links[RESPONSE, link] = math.exp(parameters[count + link] * log_ratio)
+        links[RESPONSE, link] = parameters[count + link] * log_ratio
+    exp_each(links[RESPONSE], count)
+    for link in range(count):
         guilds[_HUNGER, wiring[CONSUMER, link]] += links[RESPONSE, link]
     for i in range(biomass.size):
         guilds[_HUNGER, i] = 1.0 / guilds[_HUNGER, i]
