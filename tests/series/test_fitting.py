@@ -3,6 +3,8 @@ import pandas as pd
 import pytest
 from plain_series import PAIR, kalman, our_filter, path, sheet, study_of
 from scipy import special, stats
+from scipy.integrate import solve_ivp
+from scipy.optimize import least_squares
 
 import ecosemble
 from ecosemble.cli.main import main
@@ -191,6 +193,28 @@ def test_real_predators_and_prey_are_fitted_with_cycles_of_their_period(shared_d
     turning = np.linalg.eigvals(ensemble.matrices() * rest[:, None]).imag.max(axis=1) * (rest > 0).all(axis=1)
     assert (turning > 0).mean() > 0.8 and (ensemble.growth[:, 1] < 0).all()
     assert shortest < 2 * np.pi / np.median(turning) < longest
+
+
+def test_least_squares_from_the_fitted_rates_explains_lynx_and_hare(shared_data):
+    """One path without noise reaches an R² of 0.96, and a search from the fit must lie in its basin."""
+    file = shared_data / "series" / "hudson-bay-lynx-hare.csv"
+    pelts = pd.read_csv(file, comment="#", skipinitialspace=True)[["Hare", "Lynx"]].to_numpy()
+    ensemble, years = fitted(study_of(file, PAIR, size=200)), np.arange(len(pelts))
+
+    def misses(free):
+        growth, matrix = free[:2], np.array([[0, free[2]], [free[3], 0]])
+        path = solve_ivp(
+            lambda _, n: n * (growth + matrix @ n), years[[0, -1]], free[4:], t_eval=years, rtol=1e-8
+        )
+        return (path.y.T - pelts).ravel()
+
+    start = [
+        *np.median(ensemble.growth, axis=0),
+        *np.median(ensemble.matrices()[:, [0, 1], [1, 0]], axis=0),
+        *pelts[0],
+    ]
+    best = least_squares(misses, start, x_scale=np.abs(start))
+    assert round(1 - 2 * best.cost / ((pelts - pelts.mean(axis=0)) ** 2).sum(), 2) == 0.96
 
 
 def test_the_command_takes_a_date_and_removes_stale_scores(tmp_path, monkeypatch, capsys):

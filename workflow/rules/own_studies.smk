@@ -59,10 +59,7 @@ rule write_own_page:
         ),
     output:
         page=report(f"{OWN_RESULTS}/{{name}}/study.html", category="Your studies", labels={"study": "{name}"}),
-        tables=expand(
-            f"{OWN_RESULTS}/{{{{name}}}}/{{table}}.csv",
-            table=["outcomes", "rankings", "forecasts", "choices", "links", "diagnostics"],
-        ),
+        tables=own_tables(),
         figures=directory(f"{OWN_RESULTS}/{{name}}/figures"),
     log:
         log_file("write_own_page/{name}"),
@@ -81,3 +78,15 @@ rule write_own_page:
         settings=lambda wildcards: OWN_STUDIES[wildcards.name].settings,
     script:
         "../../scripts/studies/write_page.py"
+
+
+use rule write_own_page as write_own_series_page with:
+    output:
+        page=report(f"{OWN_RESULTS}/{{name}}/study.html", category="Your studies", labels={"study": "{name}"}),
+        tables=own_tables("fit", "noise", "weights"),
+        figures=directory(f"{OWN_RESULTS}/{{name}}/figures"),
+    wildcard_constraints:
+        name="|".join(re.escape(name) for name, study in OWN_STUDIES.items() if study.series) or "(?!)",
+
+
+ruleorder: write_own_series_page > write_own_page

@@ -1,3 +1,5 @@
+import re
+
 from ecosemble.sources import PACKAGE
 
 OWN_RESULTS = f"{RESULTS}/studies"
@@ -25,3 +27,8 @@ def own_minutes(wildcards):
     """Four times what Phillip Island takes, and growing with the models and the cube of the species."""
     study = OWN_STUDIES[wildcards.name]
     return 20 + int(study.size / 1250 * (study.network.size / 22) ** 3)
+
+
+def own_tables(*further):
+    tables = ["outcomes", "rankings", "forecasts", "choices", "links", "diagnostics", *further]
+    return [f"{OWN_RESULTS}/{{name}}/{table}.csv" for table in tables]
