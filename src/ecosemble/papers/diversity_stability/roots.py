@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ecosemble.dynamics.model import Model
+from ecosemble.numerics.elementary import exp_each
 from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel
-from ecosemble.numerics.linear import copy_vector, lu_factor, lu_solve, span
+from ecosemble.numerics.linear import add_multiple, copy_vector, lu_factor, lu_solve, span
 from ecosemble.numerics.spectrum import SpectrumWork, is_stable, spectrum_work
 
 RESIDUAL = 1e-9  # the length of g at a root
@@ -44,7 +45,8 @@ def root_work(species: int) -> RootWork:
 @kernel
 def _residual_along(model: Model, work: RootWork, share: float) -> float:
     for i in range(work.root.size):
-        work.root[i] = math.exp(work.log_root[i] - share * work.step[i])
+        work.root[i] = work.log_root[i] - share * work.step[i]
+    exp_each(work.root, work.root.size)
     model.rates(work.root, work.imbalance)
     total = 0.0
     for i in range(work.root.size):
@@ -107,7 +109,5 @@ def _positive_definite(upper: Floats) -> bool:
         if not upper[k, k] > 0.0:
             return False
         for i in span(k + 1, size):
-            factor = upper[k, i] / upper[k, k]
-            for j in span(i, size):
-                upper[i, j] -= factor * upper[k, j]
+            add_multiple(upper[i], -upper[k, i] / upper[k, k], upper[k], i, size)
     return True
