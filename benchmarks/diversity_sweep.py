@@ -59,7 +59,9 @@ def scipy_loop(draws: range) -> list[bool]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--draws", type=int, default=10_000)
-    parser.add_argument("--compared", type=int, default=5, help="draws per size for the one-core comparison")
+    parser.add_argument(
+        "--compared", type=int, default=25, help="draws per size on one core. They are drawn 25 at a time"
+    )
     arguments = parser.parse_args()
     few, many = range(arguments.compared), range(arguments.draws)
     sublinear_series(SETTING, 2, few, 0)

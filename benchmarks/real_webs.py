@@ -58,6 +58,15 @@ def time_study(name: str, data: Path, out: Path) -> str:
     )
 
 
+def time_uniform(data: Path) -> str:
+    """The papers' prior on a real web of 40 species, in which one draw in 10²⁷ coexists."""
+    study = {"network": data / "FW_001.csv", "priors": {"kind": "uniform"}, "size": 2000}
+    began = time.perf_counter()
+    (ensemble,) = ecosemble.run_study(study).ensembles.values()
+    checks = ensemble.diagnostics
+    return f"{time.perf_counter() - began:.0f} s, ESS {checks.smallest_ess:,.0f}, R-hat {checks.largest_rhat:.3f}, rate {ensemble.acceptance_rate:.1e}"
+
+
 def beside_r(data: Path, out: Path) -> str:
     """Both find stable models and their responses to a press.
 
@@ -86,7 +95,9 @@ def beside_r(data: Path, out: Path) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--only", nargs="+", choices=[*WEBS, "qpress"], default=[*WEBS, "qpress"])
+    parser.add_argument(
+        "--only", nargs="+", choices=[*WEBS, "qpress", "uniform"], default=[*WEBS, "qpress", "uniform"]
+    )
     parser.add_argument("--out", type=Path, help="keep the pages here")
     options = parser.parse_args()
     chain = ecosemble.Network(["Fox", "Hare"], [[-1, 1], [-1, -1]])
@@ -96,11 +107,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         data, out = options.data.resolve(), options.out or Path(scratch)
         out.mkdir(exist_ok=True)
+        others = {"qpress": lambda: beside_r(data, out), "uniform": lambda: time_uniform(data)}
         for name in options.only:
-            print(
-                f"{name}: {beside_r(data, out) if name == 'qpress' else time_study(name, data, out)}",
-                flush=True,
-            )
+            print(f"{name}: {others[name]() if name in others else time_study(name, data, out)}", flush=True)
 
 
 if __name__ == "__main__":
