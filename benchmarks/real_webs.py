@@ -64,7 +64,10 @@ def time_uniform(data: Path) -> str:
     began = time.perf_counter()
     (ensemble,) = ecosemble.run_study(study).ensembles.values()
     checks = ensemble.diagnostics
-    return f"{time.perf_counter() - began:.0f} s, ESS {checks.smallest_ess:,.0f}, R-hat {checks.largest_rhat:.3f}, rate {ensemble.acceptance_rate:.1e}"
+    seconds, rate = time.perf_counter() - began, ensemble.acceptance_rate
+    return (
+        f"{seconds:.0f} s, ESS {checks.smallest_ess:,.0f}, R-hat {checks.largest_rhat:.3f}, rate {rate:.1e}"
+    )
 
 
 def beside_r(data: Path, out: Path) -> str:
