@@ -6,7 +6,7 @@ them directly, so a new model is one new file. The methods must not allocate: ke
 
 from typing import Protocol
 
-from ecosemble.numerics.kernels import Floats, compile_methods
+from ecosemble.numerics.kernels import Floats, compile_methods, kernel
 
 
 class Model(Protocol):
@@ -21,3 +21,10 @@ class Model(Protocol):
 
 
 compile_methods(Model)
+
+
+@kernel
+def evaluate(model: Model, abundance: Floats, rates: Floats, slopes: Floats) -> None:
+    """Both methods. Python must call them through this, since they may use SIMD vectors."""
+    model.rates(abundance, rates)
+    model.rate_slopes(abundance, slopes)

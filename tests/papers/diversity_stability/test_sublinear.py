@@ -6,6 +6,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import root
 
 from ecosemble.dynamics.integration import OK, integrate, new_integrator
+from ecosemble.dynamics.model import evaluate
 from ecosemble.papers.diversity_stability.roots import find_root, root_is_stable, root_work
 from ecosemble.papers.diversity_stability.settling import (
     EXPLODES,
@@ -51,8 +52,7 @@ def test_rates_and_slopes_match_the_equation_and_its_finite_differences(seed, si
     rng = np.random.default_rng(seed)
     model, n = random_model(rng, size, cap_below=cap_below), rng.uniform(0.05, 2, size)
     rates, slopes = np.empty(size), np.empty((size, size))
-    model.rates(n, rates)
-    model.rate_slopes(n, slopes)
+    evaluate(model, n, rates, slopes)
     assert n * rates == pytest.approx(change(model, n))
     assert slopes == pytest.approx(differences(lambda m: change(model, m) / m, n) * n, abs=1e-7)
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ecosemble.dynamics.integration import integrate, new_integrator
+from ecosemble.dynamics.model import evaluate
 from ecosemble.numerics.kernels import Floats
 from ecosemble.papers.diversity_stability.coexistence import judge_sublinear
 from ecosemble.papers.diversity_stability.communities import SETTINGS, draw_communities
@@ -44,8 +45,7 @@ def _example(root: int, size: int, draw: int, seed: int) -> pd.DataFrame:
     model = Sublinear(drawn.growth[0], drawn.death[0], drawn.effects[0], setting.exponent, 0.0)
     equilibrium = judge_sublinear(drawn, setting.exponent).equilibrium[0]
     rates, slopes = np.empty(size), np.empty((size, size))
-    model.rates(equilibrium, rates)
-    model.rate_slopes(equilibrium, slopes)
+    evaluate(model, equilibrium, rates, slopes)
     starts = {"initial": drawn.initial[0], "near_root": 1.01 * equilibrium}
     tables = [_trajectory(model, initial, equilibrium).assign(start=name) for name, initial in starts.items()]
     return pd.concat(tables).assign(
