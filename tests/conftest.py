@@ -56,7 +56,12 @@ def snakemake(project):
     def run(folder, *arguments, config=(), checkout=project):
         command = [sys.executable, "-m", "snakemake", *arguments, "--cores", "2"]
         command += ["--snakefile", checkout / "Snakefile", "--config", "scale=smoke", *config]
-        environment = {**os.environ, "PYTHONPATH": str(checkout / "src")}
+        # Jobs this short would save no checkpoint, and a state that cannot be saved would go unseen.
+        environment = {
+            **os.environ,
+            "PYTHONPATH": str(checkout / "src"),
+            "ECOSEMBLE_CHECKPOINT_SECONDS": "0.2",
+        }
         return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
 
     return run

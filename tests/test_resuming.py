@@ -1,5 +1,6 @@
 """Every long computation, killed many times and resumed on other threads, equals an unbroken run."""
 
+import pickle
 from dataclasses import asdict
 
 import numpy as np
@@ -8,7 +9,9 @@ import pytest
 from constrained_cases import CHAIN, CHAIN_POPULATIONS, GROWTH, SEMIARID
 from killing import through_kills
 
+import ecosemble
 from ecosemble import Constraints
+from ecosemble.dynamics.models.registry import MODELS
 from ecosemble.fit import posterior
 from ecosemble.fit.bounds import Bounds
 from ecosemble.papers.atn_recovery.coverage import replicate
@@ -122,3 +125,13 @@ def test_a_replicate_of_the_coverage_study():
         "posterior": {"size": 20, "chains": 4, "max_steps": 4},
     }
     check(lambda _: pd.DataFrame(replicate(0, settings, 0)), 8, {"methods", "training", "posterior"})
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_every_model_can_go_in_a_checkpoint(model):
+    assert pickle.loads(pickle.dumps(MODELS[model])).build is MODELS[model].build
+
+
+def test_an_ensemble_can_go_in_a_checkpoint():
+    ensemble = ecosemble.sample(ecosemble.Network(["Fox", "Hare"], [[-1, 1], [-1, -1]]), 10)
+    np.testing.assert_array_equal(pickle.loads(pickle.dumps(ensemble)).parameters, ensemble.parameters)

@@ -49,6 +49,10 @@ class _Kernel:
     def __call__(self, *arguments: Any) -> Any:
         return self.whole(*arguments)
 
+    def __reduce__(self) -> str:
+        """By name, as a function is."""
+        return self._function.__qualname__
+
 
 def kernel(function: Function) -> Function:
     """Compile a function that neither allocates nor returns arrays, and so needs no reference counting.

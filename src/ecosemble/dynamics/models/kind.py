@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any, Literal, Protocol
 
 from ecosemble.network.network import Network
@@ -42,7 +43,7 @@ class ModelKind:
     starves_consumers: bool = False  # whatever the prior
     least: Mapping[str, float] = field(default_factory=dict)  # that some further parameters can be
     # What `build` gets as `link_index`, if it needs further columns.
-    wiring: Callable[[Network], Ints] = lambda network: network.link_index
+    wiring: Callable[[Network], Ints] = attrgetter("link_index")  # A lambda could not go in a checkpoint.
     # From the wiring to a `Matching`. Without one, Lotka-Volterra's growth rates and strengths serve.
     matching: Callable[[Ints], tuple[Any, ...]] | None = None
     # The further parameters that it works out, each from a share that is drawn in this range.
