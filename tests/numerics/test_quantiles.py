@@ -13,3 +13,7 @@ def test_they_are_numpys_with_any_ties_or_order(seed, count, digits, levels):
     np.testing.assert_allclose(quantiles(values, levels), np.quantile(values, levels, axis=-1), atol=1e-12)
     np.testing.assert_allclose(quantiles(values[0, 1], levels), np.quantile(values[0, 1], levels), atol=1e-12)
     assert np.isnan(quantiles(values[..., :0], levels)).all()
+
+
+def test_a_quantile_may_be_infinite():
+    assert quantiles(np.array([np.inf, 1, np.inf]), [0, 0.5]).tolist() == [1, np.inf]

@@ -91,3 +91,14 @@ def test_an_unknown_sign_keeps_the_row_moves_unless_its_size_has_a_gap_at_0():
     )
     assert (exact < 0).all()
     assert stats.ks_2samp(by_rows[::3], exact).pvalue > 1e-3
+
+
+def test_a_loss_of_unknown_sign_cannot_cap_a_gain():
+    network = Network(
+        ["A", "B"],
+        [[-1, 1], [1, -1]],
+        unsigned=[[False, False], [True, False]],
+        eats=[[False, True], [False, False]],
+    )
+    with pytest.raises(ecosemble.InputError, match="both links have a known sign"):
+        run_study({"network": network, "priors": {"kind": "uniform"}, "known": {"efficiency": 0.5}})

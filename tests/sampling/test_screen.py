@@ -6,17 +6,17 @@ from scipy import stats
 from ecosemble import Network, read_network, sample
 from ecosemble.numerics.streams import generator, new_streams
 from ecosemble.priors.box import network_box
-from ecosemble.sampling.screen import LANES, new_lanes, passes, plan_screen, read_lane, screen_draws
+from ecosemble.sampling.screen import DRAWS_AT_ONCE, passes, plan_screen, read_lane, screen_draws, screen_work
 
 
 def screened(network, prior, blocks):
     """Every draw in double precision, and whether the screen passed it."""
     screen, rng = plan_screen(network, prior), generator(0)
-    lanes, (stream,) = new_lanes(screen, rng), new_streams(rng, 1)
-    draws, passed = np.empty((blocks, LANES, prior.low.size)), np.empty((blocks, LANES), bool)
+    lanes, (stream,) = screen_work(screen, rng), new_streams(rng, 1)
+    draws, passed = np.empty((blocks, DRAWS_AT_ONCE, prior.low.size)), np.empty((blocks, DRAWS_AT_ONCE), bool)
     for block in range(blocks):
         screen_draws(screen, lanes)
-        for lane in range(LANES):
+        for lane in range(DRAWS_AT_ONCE):
             read_lane(screen, lanes, lane, prior, stream, draws[block, lane])
             passed[block, lane] = passes(lanes, lane)
     return draws.reshape(-1, prior.low.size), passed.ravel()

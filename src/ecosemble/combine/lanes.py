@@ -6,9 +6,9 @@ multiple of LANES. Nothing checks the bounds.
 """
 
 from ecosemble.numerics.kernels import Floats, inline_kernel, kernel
+from ecosemble.numerics.lanes import LANES
 from ecosemble.numerics.simd import load_at, store_at, total, zeros
 
-LANES = 8
 # `set_product` works on several rows at once, so its matrices need this many to spare.
 SPARE_ROWS = 4
 

@@ -123,20 +123,24 @@ class KernelCache:
 @contextmanager
 def _turn_to_write(entry: Path | None) -> Iterator[None]:
     """Where files cannot be locked, or the other job has stalled, both compile."""
+    if entry is None or os.access(entry, os.F_OK):
+        yield
+        return
+    lock = entry.with_suffix(".lock")
     with ExitStack() as held:
         with suppress(ImportError, OSError):
-            if entry and not entry.exists():
-                import fcntl
+            import fcntl
 
-                entry.parent.mkdir(parents=True, exist_ok=True)
-                lock = held.enter_context(entry.with_suffix(".lock").open("w"))
-                held.callback(entry.with_suffix(".lock").unlink, missing_ok=True)
-                for _ in range(round(_LONGEST_WAIT / _POLL_SECONDS)):
-                    with suppress(BlockingIOError):
-                        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                        break
-                    time.sleep(_POLL_SECONDS)
+            entry.parent.mkdir(parents=True, exist_ok=True)
+            file = held.enter_context(lock.open("w"))
+            for _ in range(round(_LONGEST_WAIT / _POLL_SECONDS)):
+                with suppress(BlockingIOError):
+                    fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    break
+                time.sleep(_POLL_SECONDS)
         yield
+        with suppress(OSError):
+            lock.unlink()
 
 
 def _or_nothing(step: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:

@@ -11,6 +11,7 @@ from ecosemble.numerics.linear import span
 def quantiles(values: Floats, levels: Sequence[float] | Floats) -> Floats:
     """Along the last axis, with the levels first. NaN where there are no values, or a NaN among them."""
     count = values.shape[-1]
+    assert all(0 <= level <= 1 for level in levels)
     if not count:
         return np.full((len(levels), *values.shape[:-1]), np.nan)
     ordered, places = np.array(values, float, order="C"), np.multiply(levels, count - 1.0)
@@ -18,7 +19,8 @@ def quantiles(values: Floats, levels: Sequence[float] | Floats) -> Floats:
     ordered[unknown] = 0.0
     _select(ordered.reshape(-1, count), np.unique(ranks), np.zeros(count + 1, np.int64))
     below, above = ordered[..., ranks[0]], ordered[..., ranks[1]]
-    return np.moveaxis(np.where(unknown[..., None], np.nan, below + places % 1 * (above - below)), -1, 0)
+    gaps = np.subtract(above, below, out=np.zeros(below.shape), where=above != below)  # Both may be infinite.
+    return np.moveaxis(np.where(unknown[..., None], np.nan, below + places % 1 * gaps), -1, 0)
 
 
 @kernel

@@ -114,7 +114,7 @@ def _tail(context: Any, builder: Any, signature: Any, arguments: Any, kind: Vect
 @intrinsic(prefer_literal=True)
 def load_from(_: Any, array: Any, start: Any, stop: Any, width: Any) -> Any:
     """Read array[start : start + width] of a contiguous array, with zeros from `stop` on."""
-    if not isinstance(width, types.IntegerLiteral):
+    if not isinstance(width, types.IntegerLiteral) or array.layout != "C":
         return None
     kind = Vector(array.dtype, width.literal_value)
 
@@ -129,6 +129,8 @@ def load_from(_: Any, array: Any, start: Any, stop: Any, width: Any) -> Any:
 @intrinsic
 def store_from(_: Any, array: Any, start: Any, stop: Any, vector: Any) -> Any:
     """The reverse of `load_from`."""
+    if array.layout != "C":
+        return None
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         pointer, mask = _tail(context, builder, signature, arguments, vector)

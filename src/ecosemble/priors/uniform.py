@@ -51,7 +51,9 @@ def _cap_gains(box: Box, network: Network, distributions: Sequence[Distribution]
     places[network.signs != 0] = np.arange(network.size, network.parameter_count)
     for i, j in np.argwhere(caps > 0):
         gain, loss, (predator, prey) = places[i, j], places[j, i], (network.species[k] for k in (i, j))
-        if network.unsigned[i, j] or any(distributions[k].family != "uniform" for k in (gain, loss)):
+        if network.unsigned[[i, j], [j, i]].any() or any(
+            distributions[k].family != "uniform" for k in (gain, loss)
+        ):
             raise InputError(
                 f"known.efficiency: the uniform prior can cap what '{predator}' gains from '{prey}' only if "
                 "both links have a known sign and a plain range. Leave this pair out, or use priors: {kind: "

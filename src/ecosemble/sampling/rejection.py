@@ -24,14 +24,22 @@ from ecosemble.progress import progress_bar
 from ecosemble.sampling.diagnostics import diagnose_independent
 from ecosemble.sampling.draws import Draws
 from ecosemble.sampling.judge import Judge, accepts
-from ecosemble.sampling.screen import LANES, Lanes, Screen, new_lanes, passes, read_lane, screen_draws
+from ecosemble.sampling.screen import (
+    DRAWS_AT_ONCE,
+    Screen,
+    ScreenWork,
+    passes,
+    read_lane,
+    screen_draws,
+    screen_work,
+)
 from ecosemble.sampling.target import Target
 
 DEFAULT_BUDGET = 10**10
 
 _CHUNKS_PER_WAVE = 32
 _WORK_PER_CHUNK = 2**29  # in steps of the screen: a fraction of a second
-_MEMBERS_PER_CALL = 16 * LANES
+_MEMBERS_PER_CALL = 16 * DRAWS_AT_ONCE
 # Draws that pass the screen cost up to a hundred times more, so they have a budget of their own.
 _SCREENED_SHARE_OF_BUDGET = 1e-3
 
@@ -117,7 +125,7 @@ def _batches(
 
 
 def shortest_chunk(target: Target) -> int:
-    return 1 if target.screen is None else LANES
+    return 1 if target.screen is None else DRAWS_AT_ONCE
 
 
 def longest_chunk(target: Target) -> int:
@@ -138,7 +146,7 @@ def draw_batch(target: Target, seed: int, length: int, number: int) -> Batch:
     fill = (
         partial(_fill_plain, np.empty(width))
         if screen is None
-        else partial(_fill_screened, screen, new_lanes(screen, rng))
+        else partial(_fill_screened, screen, screen_work(screen, rng))
     )
     members, positions = [], []
     draws = judged = 0
@@ -172,7 +180,7 @@ def _fill_plain(
 @kernel
 def _fill_screened(
     screen: Screen,
-    lanes: Lanes,
+    lanes: ScreenWork,
     judge: Judge,
     box: Box,
     stream: Stream,
@@ -182,13 +190,13 @@ def _fill_screened(
     positions: Ints,
 ) -> tuple[int, int, int]:
     found, judged, draw = 0, 0, first
-    while draw < stop and found + LANES <= len(out):
-        for lane in range(LANES if screen_draws(screen, lanes) else 0):
+    while draw < stop and found + DRAWS_AT_ONCE <= len(out):
+        for lane in range(DRAWS_AT_ONCE if screen_draws(screen, lanes) else 0):
             if passes(lanes, lane):
                 judged += 1
                 read_lane(screen, lanes, lane, box, stream, out[found])
                 if accepts(judge, out[found]):
                     positions[found] = draw + lane
                     found += 1
-        draw += LANES
+        draw += DRAWS_AT_ONCE
     return found, draw, judged

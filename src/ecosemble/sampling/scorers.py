@@ -30,7 +30,7 @@ class Scorer(Protocol):
         """Write the discrepancy of the chosen rows of coordinates at their places in `out`.
 
         It may spoil `chosen`. It may leave a few for later calls, with the same arrays and the same
-        threshold, and then each call finishes at least one.
+        threshold, and then each call finishes at least one. To see which, the caller sets their `out` to NaN.
         """
 
 
@@ -49,13 +49,15 @@ call_scorer = _SCORERS.call
 
 def scorer_for(problem: Problem, judge: Judge, rows: int) -> Ints:
     """A callback for one thread, and up to so many rows."""
-    network, (piece, *others) = problem.network, problem.evidence or [None]
+    network = problem.network
     scorer: tuple[Any, ...] = OneByOne(judge)
-    if problem.setting().plain_lotka_volterra and problem.today.all() and not others:
-        if type(piece) is Coexistence and piece.present.all() and piece.stable:
+    alone = len(problem.evidence) == 1 and problem.only(Coexistence, TrajectoryLimits)
+    if alone and problem.setting().plain_lotka_volterra and problem.today.all():
+        (piece,) = problem.evidence
+        if isinstance(piece, Coexistence) and piece.present.all() and piece.stable:
             web = piece.linear_web(network)._replace(work=equilibrium_work(network.size, Lanes))
             scorer = Equilibria(web, Lanes(network.parameter_count), np.zeros((rows, network.size)))
-        elif type(piece) is TrajectoryLimits:
+        elif isinstance(piece, TrajectoryLimits) and piece.period > 0:
             watch, scratch = new_watch(*piece.abundance, *piece.rates), np.zeros(network.size, np.int64)
             lanes = new_taylor_lanes(network), np.full(LANES, -1), Lanes(3)
             scorer = Trajectories(judge, watch, float(piece.period), *lanes, scratch)

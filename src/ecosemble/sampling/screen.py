@@ -24,7 +24,7 @@ from ecosemble.sampling.problem import Problem
 
 Singles = NDArray[np.float32]
 
-LANES = 32
+DRAWS_AT_ONCE = 32
 # Each 64-bit generator feeds two lanes. This many of them fit in the registers at once.
 _WORDS = 8
 _MANTISSA_BITS = 23
@@ -52,7 +52,7 @@ class Screen(NamedTuple):
     slots: int
 
 
-class Lanes(NamedTuple):
+class ScreenWork(NamedTuple):
     state: Stream
     earlier_state: Stream  # from which a lane's draw can be made again
     cells: Singles
@@ -133,42 +133,42 @@ def _cheapest_pivot(active: NDArray[np.bool_]) -> tuple[int, int]:
     return int(row), int(column)
 
 
-def new_lanes(screen: Screen, rng: np.random.Generator) -> Lanes:
-    state = rng.integers(1, 2**64, (LANES // (2 * _WORDS), 4, _WORDS), dtype=np.uint64)
-    return Lanes(state, state.copy(), _aligned(screen.slots), _aligned(2))
+def screen_work(screen: Screen, rng: np.random.Generator) -> ScreenWork:
+    state = rng.integers(1, 2**64, (DRAWS_AT_ONCE // (2 * _WORDS), 4, _WORDS), dtype=np.uint64)
+    return ScreenWork(state, state.copy(), _aligned(screen.slots), _aligned(2))
 
 
 def _aligned(rows: int) -> Singles:
-    return aligned_zeros(rows, LANES, dtype=np.float32)
+    return aligned_zeros(rows, DRAWS_AT_ONCE, dtype=np.float32)
 
 
 @kernel
-def screen_draws(screen: Screen, lanes: Lanes) -> bool:
+def screen_draws(screen: Screen, lanes: ScreenWork) -> bool:
     """Make and solve a new draw in every lane. Returns whether any passes."""
     _fill(screen, lanes)
     _solve(screen, lanes)
     passed = 0
-    for lane in range(LANES):
+    for lane in range(DRAWS_AT_ONCE):
         passed += passes(lanes, lane)
     return passed > 0
 
 
 @inline_kernel
-def passes(lanes: Lanes, lane: int) -> bool:
+def passes(lanes: ScreenWork, lane: int) -> bool:
     return (lanes.summary[0, lane] <= 0.0) | (lanes.summary[1, lane] > 1.0)
 
 
 @inline_kernel
-def _fill(screen: Screen, lanes: Lanes) -> None:
+def _fill(screen: Screen, lanes: ScreenWork) -> None:
     """Random bits become the mantissas of numbers in [1, 2), which are then scaled to the prior."""
-    for part in range(LANES // (2 * _WORDS)):
+    for part in range(DRAWS_AT_ONCE // (2 * _WORDS)):
         state = lanes.state[part]
         words = load(state, 0, _WORDS), load(state, 1, _WORDS), load(state, 2, _WORDS), load(state, 3, _WORDS)
         _store_state(lanes.earlier_state[part], words)
         for slot in range(screen.width.size):
             bits, words = xoshiro_step(words)
             values = singles_from(bits) * screen.width[slot] + screen.offset[slot]
-            store(lanes.cells, slot * (LANES // (2 * _WORDS)) + part, values)
+            store(lanes.cells, slot * (DRAWS_AT_ONCE // (2 * _WORDS)) + part, values)
         _store_state(state, words)
 
 
@@ -179,33 +179,37 @@ def _store_state(state: Stream, words: Words) -> None:
 
 
 @inline_kernel
-def _solve(screen: Screen, lanes: Lanes) -> None:
+def _solve(screen: Screen, lanes: ScreenWork) -> None:
     cells, steps = lanes.cells, screen.steps
-    zeros = load(cells, len(cells) - 1, LANES)
+    zeros = load(cells, len(cells) - 1, DRAWS_AT_ONCE)
     doubt = shortfall = largest = held = reciprocal = zeros
     pivot = 0
     for k in range(len(steps)):
         operation, target = steps[k, 0], steps[k, 1]
         if operation == _SUBTRACT:
-            store(cells, target, load(cells, steps[k, 2], LANES) - load(cells, steps[k, 3], LANES) * held)
+            store(
+                cells,
+                target,
+                load(cells, steps[k, 2], DRAWS_AT_ONCE) - load(cells, steps[k, 3], DRAWS_AT_ONCE) * held,
+            )
         elif operation == _SCALE:
-            held = load(cells, target, LANES) * reciprocal
+            held = load(cells, target, DRAWS_AT_ONCE) * reciprocal
             store(cells, target, held)
         elif operation == _INVERT:
-            reciprocal = (zeros + 1.0) / load(cells, target, LANES)
+            reciprocal = (zeros + 1.0) / load(cells, target, DRAWS_AT_ONCE)
             doubt = larger(doubt, larger(reciprocal, reciprocal * -1.0) * screen.small_pivot[pivot])
             pivot += 1
         else:
-            held = load(cells, target, LANES)
+            held = load(cells, target, DRAWS_AT_ONCE)
     for i in range(screen.species):
-        shortfall = larger(shortfall, load(cells, i, LANES))
-        largest = larger(largest, load(cells, i, LANES) * -1.0)
+        shortfall = larger(shortfall, load(cells, i, DRAWS_AT_ONCE))
+        largest = larger(largest, load(cells, i, DRAWS_AT_ONCE) * -1.0)
     store(lanes.summary, 0, shortfall - largest * _MARGIN)
     store(lanes.summary, 1, doubt)
 
 
 @kernel
-def read_lane(screen: Screen, lanes: Lanes, lane: int, box: Box, stream: Stream, out: Floats) -> None:
+def read_lane(screen: Screen, lanes: ScreenWork, lane: int, box: Box, stream: Stream, out: Floats) -> None:
     """The lane's draw in double precision. `stream` gives the digits and the parameters that it lacked."""
     for k in range(out.size):
         out[k] = uniform(stream)

@@ -99,7 +99,9 @@ class RandomWalk:
         self, particles: Particles, movers: Ints, steps: int, rng: np.random.Generator, threads: int | None
     ) -> tuple[int, int]:
         """Move these particles in place. Returns how many proposals were accepted, and how many simulated."""
-        parts = chunks(len(movers), math.ceil(len(movers) / math.ceil(len(movers) / _PARTICLES_PER_CHUNK)))
+        parts = chunks(
+            len(movers), 1 + len(movers) // (1 + len(movers) // _PARTICLES_PER_CHUNK)
+        )  # All alike.
         tasks = zip(parts, rng.integers(2**63, size=len(parts)), strict=True)
         counts = in_threads(
             lambda task: self._move_chunk(particles, movers[task[0]], steps, task[1]), tasks, threads

@@ -16,7 +16,8 @@ and leaves the eigenvalues as they are, so it needs no test of stability.
 **Stability.** Rows, and the draws within one, come in random order, which makes a run of them reversible. So
 testing stability once after several rows, and keeping or undoing them all, is a Metropolis step.
 
-The kernels serve one chain, or one in each lane. Lanes share their random orders, and nothing else.
+The kernels serve one chain, or one in each lane. Lanes share their random orders, which come from the first
+lane's stream, and nothing else.
 """
 
 from typing import NamedTuple

@@ -7,7 +7,8 @@ of the row can be moved in turn at O(N²) a test.
 
 Each move is a slice sampler (Neal 2003). The priors, the limits and a slice under the density leave an
 interval, which shrinks towards the current value until a draw from it is stable. Each draw is the one
-that would follow if all before it failed, so they can be tested together, in lanes.
+that would follow if all before it failed, so they can be tested together, in lanes. If those eight fail, the
+value stays.
 """
 
 from typing import NamedTuple
