@@ -4,11 +4,11 @@ standard:
     - {sizes: 3-7, connectance: 0.5, count: 6}
     # The claim on the crossover's size rests on these.
     - {sizes: 8-9, connectance: 0.5, count: 10}
-    - {sizes: 10, connectance: 0.5, count: 2}
+    - {sizes: 10, connectance: 0.5, count: 4}
     - {sizes: 12, connectance: 0.5, count: 1}
-    - {sizes: 15, connectance: 0.5, count: 4}
+    - {sizes: 15, connectance: 0.5, count: 5}
     - {sizes: 3-10, connectance: 0.25, count: 2}
-    - {sizes: 11-14, connectance: 0.25, count: 1}
+    - {sizes: 11-14, connectance: 0.25, count: 2}
     - {sizes: 3-9, connectance: 0.75, count: 2}
   networks_per_job: 10
   models: 1000

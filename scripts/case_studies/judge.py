@@ -1,5 +1,7 @@
 """Tables 2 to 4, the comparisons between ensembles, and the claims."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from ecosemble.io.csv_tables import write_table
@@ -32,6 +34,12 @@ with job(snakemake.log[0]):
             tables["comparisons"],
             tables["eigenvectors"].set_index("parameter"),
         )
+    for summary in snakemake.input.second_pair:
+        tables = load_tables(summary)
+        pair = replace(
+            cases["reef"], runs=tables["runs"].set_index("series"), comparisons=tables["comparisons"]
+        )
+        cases["reef"] = replace(cases["reef"], second_pair=pair)
     write_table(
         pd.concat(comparisons).set_index(["network", "first", "second"]).reset_index(),
         snakemake.output.comparisons,

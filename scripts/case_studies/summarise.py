@@ -9,7 +9,7 @@ from ecosemble.sampling.ensemble_file import load_ensemble
 
 with job(snakemake.log[0]):
     settings, threads = snakemake.params.forecast, snakemake.threads
-    rng = generator(snakemake.params.seed, "case_studies", snakemake.wildcards.network, "summary")
+    rng = generator(snakemake.params.seed, "case_studies", snakemake.params.network, "summary")
     ensembles = {label: load_ensemble(file) for label, file in snakemake.input.items()}
     # Denser at the start, where abundances change fastest.
     times = settings["horizon"] * np.linspace(0, 1, 41) ** 2

@@ -94,6 +94,25 @@ use rule sample_case as sample_reef_twice with:
 ruleorder: sample_reef_twice > sample_case
 
 
+use rule sample_case as sample_second_pair with:
+    input:
+        CASE_NETWORKS["reef"],
+    output:
+        smc=f"{CASE_RESULTS}/ensembles/reef_second_pair/smc.h5",
+        smc_repeat=f"{CASE_RESULTS}/ensembles/reef_second_pair/smc_repeat.h5",
+    log:
+        log_file("sample_second_pair"),
+    benchmark:
+        benchmark_file("sample_second_pair")
+    resources:
+        **needs(mem_mb=(1500, 4000, 4000), minutes=(10, 30, 30)),
+    params:
+        network="reef",
+        sampler="smc",
+        size=CASES["second_pair"],
+        budget=None,
+
+
 rule time_rejection:
     input:
         **CASE_NETWORKS,
@@ -140,15 +159,32 @@ rule summarise_case:
     params:
         code=code_hash("case_studies/summarise.py"),
         seed=SEED,
+        network=lambda wildcards: wildcards.network,
         forecast=CASES["forecast"],
     script:
         "../../scripts/case_studies/summarise.py"
+
+
+use rule summarise_case as summarise_second_pair with:
+    input:
+        **rules.sample_second_pair.output,
+    output:
+        f"{CASE_RESULTS}/summaries/reef_second_pair.h5",
+    log:
+        log_file("summarise_second_pair"),
+    benchmark:
+        benchmark_file("summarise_second_pair")
+    resources:
+        **needs(mem_mb=(1500, 4000, 4000), minutes=10),
+    params:
+        network="reef",
 
 
 rule judge_cases:
     input:
         networks=list(CASE_NETWORKS.values()),
         summaries=expand(rules.summarise_case.output, network=list(CASE_NETWORKS)),
+        second_pair=rules.summarise_second_pair.output if CASES["second_pair"] else [],
         speeds=rules.time_rejection.output[0],
     output:
         tables=[table_output("case_studies", f"{CASE_RESULTS}/table_{number}.csv") for number in [2, 3, 4]],

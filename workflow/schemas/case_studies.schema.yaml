@@ -1,6 +1,6 @@
 type: object
 additionalProperties: false
-required: [prior, sizes, rejection_budget, timing_draws, forecast]
+required: [prior, sizes, second_pair, rejection_budget, timing_draws, forecast]
 properties:
   prior:
     type: object
@@ -29,6 +29,9 @@ properties:
       semiarid: {$ref: "#/$defs/sizes"}
       phillip_island: {$ref: "#/$defs/sizes"}
       reef: {$ref: "#/$defs/sizes"}
+  second_pair:
+    description: Give 0, or from 250 to 1000000 particles.
+    anyOf: [{const: 0}, {$ref: "#/$defs/analysed"}]
   rejection_budget: {type: integer, minimum: 1, maximum: 1000000000000000}
   timing_draws: {type: integer, minimum: 1000, maximum: 10000000000}
   forecast:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 from plain_numpy import feasible_and_stable
@@ -101,6 +103,18 @@ def test_agreement_is_judged_only_at_its_size_and_beyond_its_noise(
     case.comparisons.loc[case.comparisons["kind"] == "forecast", "distance"] = distance
     found = verdicts(evidence)
     assert (found[f"{name}_agreement"], found[f"{name}_too_few"]) == (agreement, too_few)
+
+
+@pytest.mark.parametrize(("first", "second"), [(10_000, 100_000), (100_000, 10_000)])
+def test_the_reef_s_second_pair_judges_the_claim_of_its_own_size(evidence, first, second):
+    def runs_of(models):
+        reef, distance = evidence["reef"], {10_000: 0.2, 100_000: 0.01}[models]
+        return replace(
+            reef, runs=reef.runs.assign(models=models), comparisons=reef.comparisons.assign(distance=distance)
+        )
+
+    found = verdicts(evidence | {"reef": replace(runs_of(first), second_pair=runs_of(second))})
+    assert found["reef_agreement"] == found["reef_too_few"] == "reproduced"
 
 
 @pytest.mark.parametrize(("distance", "verdict"), [(0.045, "reproduced"), (0.06, "differs")])

@@ -44,6 +44,12 @@ class Evidence:
     costs: pd.DataFrame  # indexed by sampler
     comparisons: pd.DataFrame
     eigenvectors: pd.DataFrame  # indexed by parameter
+    second_pair: "Evidence | None" = None  # of SMC's runs, at another size
+
+    def with_particles(self, count: int) -> "Evidence":
+        """The runs that can judge a statement about this many, if there are any."""
+        other = self.second_pair
+        return other if other and other.runs.at["smc", "models"] == count else self
 
     def about(self, key: str, statement: str) -> tuple[str, str]:
         """A claim's id and text."""
@@ -100,7 +106,7 @@ def case_study_claims(cases: Mapping[str, Evidence]) -> Iterator[Claim]:
         yield from _structure(cases[name])
         yield from own_claims(cases[name])
         yield from _smc_simulations(cases[name])
-        yield _agreement(cases[name])
+        yield _agreement(cases[name].with_particles(CASES[name].models))
 
 
 def _structure(case: Evidence) -> Iterator[Claim]:
@@ -229,7 +235,7 @@ def _phillip_island(case: Evidence) -> Iterator[Claim]:
     faster = in_our_set_up("our rejection sampler gains far more over the authors' than our SMC does")
     about = case.about("time_share", "SMC needs 0.22% of rejection's time.")
     yield _cost(case, about, 0.0022, share["seconds"], faster if share["seconds"] > 0.0022 else UNEXPLAINED)
-    yield _too_few(case)
+    yield _too_few(case.with_particles(TOO_FEW))
 
 
 def _reef(case: Evidence) -> Iterator[Claim]:
@@ -253,7 +259,7 @@ def _reef(case: Evidence) -> Iterator[Claim]:
             if_not=_RECONSTRUCTION,
             **all_above_zero(within_factor(value, order * math.sqrt(10), math.sqrt(10), error / rate)),
         )
-    yield _too_few(case)
+    yield _too_few(case.with_particles(TOO_FEW))
     yield from _eigenvectors(case)
 
 
