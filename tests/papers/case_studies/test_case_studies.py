@@ -45,7 +45,7 @@ def test_every_figure_is_drawn_with_its_numbers(results):
 
 def test_every_stored_member_is_feasible_and_stable(results):
     files = list((results / "ensembles").glob("*/*.h5"))
-    assert len(files) == 9
+    assert len(files) == 11
     for ensemble in map(load_ensemble, files):
         assert feasible_and_stable(ensemble.matrices(), ensemble.growth)[1].all()
 
