@@ -47,9 +47,13 @@ class LaneWork(NamedTuple):
 
 
 def lane_work(size: int, links: int) -> LaneWork:
-    by_guild = Lanes(size), Lanes(size), Lanes(size)
-    of_a_step = Lanes(size, size), Lanes(size), Lanes(size), spectrum_work(size, Lanes)
-    return LaneWork(Lanes(2 * links + 1), *by_guild, Lanes(links), *of_a_step)
+    return LaneWork(
+        parameters=Lanes(2 * links + 1),
+        response=Lanes(links),
+        slopes=Lanes(size, size),
+        spectrum=spectrum_work(size, Lanes),
+        **{name: Lanes(size) for name in ("log_biomass", "biomass", "hunger", "step", "pivots")},
+    )
 
 
 @inline_kernel

@@ -11,7 +11,8 @@ from numba.extending import intrinsic, overload
 
 from ecosemble.numerics.kernels import INLINE_OPTIONS, Floats, inline_kernel
 from ecosemble.numerics.lanes import LANES
-from ecosemble.numerics.simd import Vector, as_floats, as_vector, as_words, load_from, store_from, where
+from ecosemble.numerics.simd import as_floats, as_words, load_from, store_from, where
+from ecosemble.numerics.vectors import Vector, as_vector
 
 # A head with few digits, so that its multiples are exact, and the rest.
 _LN2_HEAD = 0.693359375

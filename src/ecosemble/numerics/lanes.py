@@ -8,7 +8,7 @@ bounds, and no index counts from the end.
 import operator
 from collections import namedtuple
 from collections.abc import Callable
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 from numba import from_dtype
@@ -27,14 +27,15 @@ from numpy.typing import DTypeLike
 
 from ecosemble.numerics.aligned import aligned_zeros
 from ecosemble.numerics.kernels import Floats, Ints, inline_kernel
-from ecosemble.numerics.simd import Vector, as_vector
+from ecosemble.numerics.vectors import Vector, as_vector
 
 LANES = 8
 
 _WORDS = ("address", "size", "columns")
+_Fields: Any = cast(Any, namedtuple)("_Fields", [*_WORDS, "cells"])
 
 
-class Lanes(namedtuple("Lanes", [*_WORDS, "cells"])):
+class Lanes(_Fields):
     """Of one or two axes. `cells` has the lanes as a further, last axis.
 
     It is a tuple because numba then finds its type in a microsecond, and not in a hundred.

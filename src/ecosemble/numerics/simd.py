@@ -1,36 +1,16 @@
-"""SIMD vectors as values inside kernels, with the arithmetic operators.
-
-numba vectorises a loop only behind run-time checks, and passes every intermediate row through memory. On
-rows of a few dozen numbers that costs more than the arithmetic. A scalar beside a vector stands for a vector
-filled with it. A comparison gives a *mask*, which is a vector of truths. LLVM makes each vector out of
-whatever registers the processor has.
+"""Reading, writing and combining the SIMD vectors of vectors.py.
 
 The functions that work element by element take plain numbers too. So one kernel can serve one model or many.
 """
 
-import operator
 from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import intrinsic
 
-_INDEX = ir.IntType(32)
-
-
-class Vector(types.Type):
-    def __init__(self, element: Any, width: int) -> None:
-        self.element, self.width = element, width
-        super().__init__(name=f"Vector({element}, {width})")
-
-
-@register_model(Vector)
-class _VectorModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: Vector) -> None:
-        super().__init__(
-            manager, kind, ir.VectorType(manager.lookup(kind.element).get_value_type(), kind.width)
-        )
+from ecosemble.numerics.vectors import INDEX, Vector, as_vector, operands, spread, vector_among, widest
 
 
 def _pointer(context: Any, builder: Any, signature: Any, arguments: Any, kind: Vector) -> Any:
@@ -104,7 +84,7 @@ def _tail(context: Any, builder: Any, signature: Any, arguments: Any, kind: Vect
     """The address of a vector within an array, and the mask of its elements that come before the stop."""
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
     places = ir.Constant(ir.VectorType(arguments[1].type, kind.width), list(range(kind.width)))
-    left = _spread(builder, builder.sub(arguments[2], arguments[1]), kind.width)
+    left = spread(builder, builder.sub(arguments[2], arguments[1]), kind.width)
     pointer = builder.gep(array.data, [arguments[1]])
     return builder.bitcast(pointer, context.get_value_type(kind).as_pointer()), builder.icmp_signed(
         "<", places, left
@@ -121,7 +101,7 @@ def load_from(_: Any, array: Any, start: Any, stop: Any, width: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         pointer, mask = _tail(context, builder, signature, arguments, kind)
         empty = context.get_constant_null(kind)
-        return _llvm(builder, "masked.load", kind, empty.type, pointer, _INDEX(4), mask, empty)
+        return _llvm(builder, "masked.load", kind, empty.type, pointer, INDEX(4), mask, empty)
 
     return kind(array, types.intp, types.intp, width), generate
 
@@ -134,7 +114,7 @@ def store_from(_: Any, array: Any, start: Any, stop: Any, vector: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         pointer, mask = _tail(context, builder, signature, arguments, vector)
-        _llvm(builder, "masked.store", vector, ir.VoidType(), arguments[3], pointer, _INDEX(4), mask)
+        _llvm(builder, "masked.store", vector, ir.VoidType(), arguments[3], pointer, INDEX(4), mask)
 
     return types.void(array, types.intp, types.intp, vector), generate
 
@@ -189,38 +169,9 @@ def as_doubles(_: Any, singles: Any) -> Any:
     )
 
 
-def _spread(builder: Any, scalar: Any, width: int) -> Any:
-    seed = builder.insert_element(ir.VectorType(scalar.type, width)(ir.Undefined), scalar, _INDEX(0))
-    return builder.shuffle_vector(seed, seed, ir.VectorType(_INDEX, width)(None))
-
-
-def as_vector(context: Any, builder: Any, value: Any, given: Any, kind: Any) -> Any:
-    """For intrinsics: a vector as it is, or one filled with a scalar."""
-    if isinstance(given, Vector):
-        return value
-    if not isinstance(kind, Vector):
-        return context.cast(builder, value, given, kind)
-    return _spread(builder, context.cast(builder, value, given, kind.element), kind.width)
-
-
-def _vector_among(*kinds: Any) -> Any:
-    """The one type of the vectors among these, or None."""
-    vectors = {kind for kind in kinds if isinstance(kind, Vector)}
-    return vectors.pop() if len(vectors) == 1 else None
-
-
-def _widest(*kinds: Any) -> Any:
-    return _vector_among(*kinds) or types.float64
-
-
-def _operands(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
-    kind = _widest(*signature.args)
-    return [as_vector(context, builder, *pair, kind) for pair in zip(arguments, signature.args, strict=True)]
-
-
 def _extreme(comparison: str) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        old, new = _operands(context, builder, signature, arguments)
+        old, new = operands(context, builder, signature, arguments)
         return builder.select(builder.fcmp_ordered(comparison, new, old), new, old)
 
     return generate
@@ -229,13 +180,13 @@ def _extreme(comparison: str) -> Any:
 @intrinsic
 def larger(_: Any, left: Any, right: Any) -> Any:
     """The larger of each pair. A NaN on the right leaves the left as it is."""
-    return _widest(left, right)(left, right), _extreme(">")
+    return widest(left, right)(left, right), _extreme(">")
 
 
 @intrinsic
 def smaller(_: Any, left: Any, right: Any) -> Any:
     """Likewise the smaller."""
-    return _widest(left, right)(left, right), _extreme("<")
+    return widest(left, right)(left, right), _extreme("<")
 
 
 @intrinsic
@@ -257,7 +208,7 @@ def square_root(_: Any, vector: Any) -> Any:
 def where(_: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
     """As NumPy's. Two scalars give double precision."""
     plain = Vector(types.float64, mask.width) if isinstance(mask, Vector) else types.float64
-    kind = _vector_among(chosen, otherwise) or plain
+    kind = vector_among(chosen, otherwise) or plain
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         sides = zip(arguments[1:], signature.args[1:], strict=True)
@@ -299,9 +250,9 @@ def _folded(vector: Any, combine: Callable[[Any, Any, Any], Any]) -> Any:
         value, width = arguments[0], vector.width
         while width > 1:
             width //= 2
-            masks = (ir.VectorType(_INDEX, width)(list(range(k, k + width))) for k in (0, width))
+            masks = (ir.VectorType(INDEX, width)(list(range(k, k + width))) for k in (0, width))
             value = combine(builder, *[builder.shuffle_vector(value, value, mask) for mask in masks])
-        return builder.extract_element(value, _INDEX(0))
+        return builder.extract_element(value, INDEX(0))
 
     return vector.element(vector), generate
 
@@ -319,59 +270,3 @@ def product(_: Any, vector: Any) -> Any:
 @intrinsic
 def largest(_: Any, vector: Any) -> Any:
     return _folded(vector, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", b, a), b, a))
-
-
-def _define(function: Any, build: Callable[..., Any], compares: bool = False) -> None:
-    @type_callable(function)
-    def _typer(_: Any) -> Any:
-        def result(left: Any, right: Any = None) -> Any:
-            kind = _vector_among(left, right) if right is not None else None
-            return Vector(types.boolean, kind.width) if kind and compares else kind
-
-        return result
-
-    @lower_builtin(function, Vector, Vector)
-    @lower_builtin(function, Vector, types.Number)
-    @lower_builtin(function, Vector, types.Boolean)
-    @lower_builtin(function, types.Number, Vector)
-    def _generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return build(builder, *_operands(context, builder, signature, arguments))
-
-
-def _arithmetic(name: str, for_floats: str, for_words: str) -> None:
-    def build(builder: Any, left: Any, right: Any) -> Any:
-        if isinstance(left.type.element, ir.IntType):
-            return getattr(builder, for_words)(left, right)
-        return getattr(builder, for_floats)(left, right, flags=("contract",))
-
-    _define(getattr(operator, name), build)
-    _define(getattr(operator, "i" + name.rstrip("_")), build)
-
-
-def _comparison(name: str, symbol: str) -> None:
-    # As with scalars, a NaN differs from everything, and fails every other comparison.
-    compare = ir.IRBuilder.fcmp_unordered if symbol == "!=" else ir.IRBuilder.fcmp_ordered
-    _define(getattr(operator, name), lambda builder, left, right: compare(builder, symbol, left, right), True)
-
-
-def _unary(function: Any, build: Callable[[Any, Any], Any]) -> None:
-    type_callable(function)(lambda _: lambda value: value if isinstance(value, Vector) else None)
-    lower_builtin(function, Vector)(lambda _, builder, __, values: build(builder, values[0]))
-
-
-for _names in (
-    ("add", "fadd", "add"),
-    ("sub", "fsub", "sub"),
-    ("mul", "fmul", "mul"),
-    ("truediv", "fdiv", "udiv"),
-    ("and_", "and_", "and_"),
-    ("or_", "or_", "or_"),
-    ("xor", "xor", "xor"),
-    ("lshift", "shl", "shl"),
-    ("rshift", "lshr", "lshr"),
-):
-    _arithmetic(*_names)
-for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}.items():
-    _comparison(_name, _symbol)
-_unary(operator.neg, ir.IRBuilder.fneg)
-_unary(operator.invert, ir.IRBuilder.not_)
