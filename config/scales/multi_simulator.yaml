@@ -8,8 +8,7 @@ standard:
   # Prior draws for each step that fits the priors on the recovery times' correlations.
   fitting_draws: 4000
   nuts:
-    # The chance of recovery within ten years is near the paper's, so it takes this many to tell them apart.
-    recovery: {chains: 4, warmup: 400, draws: 16000, target_accept: 0.9, max_depth: 8, extensions: 2}
+    recovery: {chains: 4, warmup: 400, draws: 2000, target_accept: 0.9, max_depth: 8, extensions: 2}
     priors: {chains: 4, warmup: 200, draws: 500, target_accept: 0.85, max_depth: 8, extensions: 2}
     end_of_fishing: {chains: 2, warmup: 300, draws: 2200, target_accept: 0.8, max_depth: 5, extensions: 3}
     replicates: {chains: 2, warmup: 100, draws: 400, target_accept: 0.8, max_depth: 8, extensions: 5}
@@ -27,6 +26,7 @@ paper:
   replicates: 400
   fitting_draws: 40000
   nuts:
+    recovery: {draws: 10000}
     priors: {draws: 2500}
     end_of_fishing: {chains: 4, warmup: 500, draws: 2500, target_accept: 0.9, max_depth: 8}
     north_sea: {warmup: 500, draws: 2500}
