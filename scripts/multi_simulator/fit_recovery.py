@@ -16,4 +16,5 @@ with resumable_job(snakemake):
     a, b = fit_concordance_priors(elicited_concentration(), params.fitting_draws, rng)
     write_table(prior_table(a, b, params.fitting_draws, rng), snakemake.output.priors)
     fit = fit_recovery(a, b, Effort(**params.effort), derived_seed(params.seed, "recovery"))
-    write_draws(snakemake.output.fit, {"consensus": fit.consensus}, fit.convergence, dict(params.items()))
+    draws = {"consensus": fit.consensus, "chances": fit.chances}
+    write_draws(snakemake.output.fit, draws, fit.convergence, dict(params.items()))

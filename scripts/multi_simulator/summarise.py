@@ -20,8 +20,9 @@ with job(snakemake.log[0]):
     write_table(replicates, output.replicates)
     write_table(score_table(replicates), output.scores)
     found = [
-        *claims.recovery_claims(recovery["consensus"], convergence),
+        *claims.recovery_claims(recovery["consensus"], recovery["chances"], convergence),
         *claims.end_of_fishing_claims(end_of_fishing),
+        *claims.uncertainty_claims(load_table(given.uncertainty)),
         *claims.coverage_claims(replicates),
         *claims.north_sea_claims(north_sea),
     ]

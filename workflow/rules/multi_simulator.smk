@@ -86,6 +86,26 @@ rule fit_end_of_fishing:
         "../../scripts/multi_simulator/fit_end_of_fishing.py"
 
 
+rule measure_uncertainty:
+    output:
+        table_output("multi_simulator", f"{SIMULATORS_RESULTS}/uncertainty.csv"),
+    log:
+        log_file("measure_uncertainty"),
+    benchmark:
+        benchmark_file("measure_uncertainty")
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs(mem_mb=1000, minutes=(5, 10, 30)),
+    params:
+        code=code_hash("multi_simulator/measure_uncertainty.py"),
+        seed=SEED,
+        data_sets=SIMULATORS["uncertainty_data_sets"],
+        effort=SIMULATORS["nuts"]["uncertainty"],
+    script:
+        "../../scripts/multi_simulator/measure_uncertainty.py"
+
+
 rule score_combined_forecasts:
     output:
         f"{SIMULATORS_RESULTS}/replicates/{{replicates}}.csv",
@@ -133,6 +153,7 @@ rule summarise_simulators:
     input:
         recovery=rules.fit_recovery_times.output.fit,
         end_of_fishing=rules.fit_end_of_fishing.output[0],
+        uncertainty=rules.measure_uncertainty.output[0],
         replicates=expand(
             rules.score_combined_forecasts.output,
             replicates=job_spans(SIMULATORS["replicates"], SIMULATORS["replicates_per_job"]),

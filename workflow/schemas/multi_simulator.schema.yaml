@@ -1,6 +1,6 @@
 type: object
 additionalProperties: false
-required: [north_sea, replicates, replicates_per_job, fitting_draws, nuts]
+required: [north_sea, replicates, replicates_per_job, uncertainty_data_sets, fitting_draws, nuts]
 properties:
   north_sea:
     description: Give a path to northseamsy.RData or to a folder of its CSVs, or download. False leaves it out.
@@ -9,15 +9,17 @@ properties:
     minLength: 1
   replicates: {type: integer, minimum: 2}
   replicates_per_job: {type: integer, minimum: 1}
+  uncertainty_data_sets: {type: integer, minimum: 2}
   fitting_draws: {type: integer, minimum: 1000, maximum: 1000000}
   nuts:
     type: object
     additionalProperties: false
-    required: [recovery, priors, end_of_fishing, replicates, north_sea]
+    required: [recovery, priors, end_of_fishing, uncertainty, replicates, north_sea]
     properties:
       recovery: {$ref: "#/$defs/effort"}
       priors: {$ref: "#/$defs/effort"}
       end_of_fishing: {$ref: "#/$defs/effort"}
+      uncertainty: {$ref: "#/$defs/effort"}
       replicates: {$ref: "#/$defs/effort"}
       north_sea: {$ref: "#/$defs/effort"}
 $defs:

@@ -26,7 +26,7 @@ def test_chains_that_disagree_or_stand_still_have_not_converged():
 def test_a_fit_that_misses_says_so_on_its_figure_and_in_its_claims(r_hat):
     consensus, missed = np.random.default_rng(0).normal(0, [3, 1, 1, 3, 1, 1], (2, 200, 6)), r_hat >= 1.02
     convergence = Convergence(r_hat, 50, 7, 400)
-    for claim in claims.recovery_claims(consensus, convergence):
+    for claim in claims.recovery_claims(consensus, consensus[..., :2] > 0, convergence):
         assert "7 of 400 draws divergent" in claim.claim
         assert ("NOT CONVERGED" in claim.claim) == (claim.verdict == "not checkable") == missed
     assert ("NOT CONVERGED" in recovery_figure(consensus, convergence)[0].get_suptitle()) == missed
@@ -47,11 +47,9 @@ def test_the_coverage_claim_catches_narrow_intervals(overconfidence, verdict):
 )
 def test_the_recovery_claims_follow_the_draws(spreads, verdict):
     rng = np.random.default_rng(0)
-    consensus = 0.001 * rng.normal(0, spreads, (2, 2000, 6))
-    # The last indicator alone decides whether all have recovered.
-    chances = [0.19, 0.65, 0.16] if verdict == "reproduced" else [0.25, 0.5, 0.25]
-    consensus[..., 5] = rng.choice(np.log10([1, 7, 20]), (2, 2000), p=chances)
-    assert [claim.verdict for claim in claims.recovery_claims(consensus, GOOD)] == [verdict] * 3
+    consensus = rng.normal(0, spreads, (2, 2000, 6))
+    chances = rng.random((2, 2000, 2)) < ([0.84, 0.19] if verdict == "reproduced" else [0.75, 0.25])
+    assert [claim.verdict for claim in claims.recovery_claims(consensus, chances, GOOD)] == [verdict] * 3
 
 
 def invented_forecast(species, spread, **extras):
@@ -63,17 +61,20 @@ def invented_forecast(species, spread, **extras):
     return Forecast(list(species), list(case.SIMULATORS), years, paths[0], paths, truth, paths, GOOD, extras)
 
 
-@pytest.mark.parametrize(("power", "verdict"), [(1, "reproduced"), (-1, "differs"), (0, "not checkable")])
-def test_the_order_of_uncertainty_follows_the_draws(power, verdict):
-    forecast = invented_forecast(case.GROUPS, np.outer([2.0, 1, 1, 2], [1, 1, 1, 1.3, 3]) ** power)
-    found = [claim for claim in claims.end_of_fishing_claims(forecast) if claim.id.startswith("uncertainty")]
-    assert [claim.verdict for claim in found] == [verdict] * 4
-
-
-def test_a_group_is_not_called_wider_within_the_scatter_of_the_others():
-    forecast = invented_forecast(case.GROUPS, np.array([1, 1.5, 1.8, 2.1, 5.5]))
-    found = {claim.id: claim.verdict for claim in claims.end_of_fishing_claims(forecast)}
-    assert found["uncertainty_fewer_simulators"] == "not checkable"
+@pytest.mark.parametrize(
+    ("power", "ess", "verdict"),
+    [(1, 100, "reproduced"), (-1, 100, "differs"), (0.01, 100, "not checkable"), (1, 10, "not checkable")],
+)
+def test_the_order_of_uncertainty_follows_the_widths(power, ess, verdict):
+    widths = np.outer([2.0, 1, 1, 2], [1, 1, 1, 1.5, 3]) ** power
+    scatter = np.random.default_rng(0).lognormal(0, 0.1, (8, *widths.shape))
+    table = pd.concat(
+        pd.DataFrame(widths * own, columns=case.NEUTRAL_GROUPS).assign(
+            year=[1968, 1985, 2014, 2050], data_set=number, ess=ess
+        )
+        for number, own in enumerate(scatter)
+    )
+    assert [claim.verdict for claim in claims.uncertainty_claims(table)] == [verdict] * 4
 
 
 @pytest.mark.parametrize(("apart", "verdict"), [(0, "reproduced"), (0.7, "differs")])

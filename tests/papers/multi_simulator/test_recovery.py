@@ -34,9 +34,10 @@ def test_the_consensus_agrees_with_an_independent_fit(betas):
     assert fit.convergence.converged
     medians = 10 ** np.median(fit.consensus, axis=(0, 1))
     np.testing.assert_allclose(medians, [36, 6.5, 5.5, 1.5, 2.2, 2.2], rtol=0.1)
-    for years, independent in ((10, 0.825), (5, 0.185)):
-        recovered = np.all(10 ** fit.consensus[..., 1:] < years, axis=-1)
-        assert recovered.mean() == pytest.approx(independent, abs=0.005 + 4 * mean_error(recovered))
+    recovered = 10 ** fit.consensus[..., 1:].max(axis=-1, keepdims=True) < [10, 5]
+    chances = fit.chances.mean(axis=(0, 1))
+    assert (abs(recovered.mean(axis=(0, 1)) - chances) < 4 * mean_error(recovered)).all()
+    assert (abs(chances - [0.825, 0.185]) < 0.005 + 4 * mean_error(recovered)).all()
 
 
 def test_the_consensus_is_integrated_out_exactly(betas):

@@ -22,15 +22,17 @@ from ecosemble.papers.claims import (
     matches,
     not_checkable,
 )
-from ecosemble.papers.margins import Margin, all_above_zero
 from ecosemble.papers.multi_simulator import end_of_fishing as case
 from ecosemble.papers.multi_simulator import scores
+from ecosemble.papers.multi_simulator.recovery_data import RECOVERED
 
 _NO_OUTPUTS = in_the_paper("its simulators' outputs and survey series were not found in public")
 _SYNTHETIC = in_our_set_up("the outputs are synthetic, and share only their years and sums with the paper's")
 _FITTED_PRIORS = in_our_set_up("the paper does not print its priors on the correlations, so ours are fitted")
-_RANGES = ". These are interquartile ranges, from synthetic outputs of the paper's shape."
+_LEAST_POOLED_ESS = 400
 _BATCHES = 20
+# The paper does not say how many draws it took.
+_STAN_DRAWS = 4000
 _RISES = (0.90, 0.93, 0.88, 0.55, 0.17)
 
 # Posterior means stored with EcoEnsemble's vignette, and half a unit of their last digit. Its δ is our −δ.
@@ -64,17 +66,17 @@ def _spread_ratio(wider: Floats, narrower: Floats) -> tuple[float, float]:
     return ratio(wider, narrower), float(stats.sem([ratio(*batch) for batch in batches]))
 
 
-def recovery_claims(consensus: Floats, convergence: Convergence) -> Iterator[Claim]:
-    for years, published in ((10, 0.84), (5, 0.19)):
-        recovered = np.all(consensus[..., 1:] < math.log10(years), axis=-1)
+def recovery_claims(consensus: Floats, chances: Floats, convergence: Convergence) -> Iterator[Claim]:
+    for (years, published), recovered in zip(RECOVERED.items(), np.moveaxis(chances, -1, 0), strict=True):
         claim = matches(
             f"recovery_within_{years}_years",
             f"The probability that all indicators but birds and mammals recover within {years} years. "
-            "Our priors on the correlations are fitted to the printed prior mean.",
+            "Our priors on the correlations are fitted to the printed prior mean. The error includes "
+            f"the paper's, assumed to be that of Stan's default of {_STAN_DRAWS:,} draws.",
             published=published,
             rounding=0.005,
             reproduced=recovered.mean(),
-            error=float(mean_error(recovered)),
+            error=math.hypot(mean_error(recovered), math.sqrt(published * (1 - published) / _STAN_DRAWS)),
             if_not=_FITTED_PRIORS,
         )
         yield _of_fit(claim, convergence)
@@ -108,71 +110,48 @@ def end_of_fishing_claims(forecast: Forecast) -> Iterator[Claim]:
     ]
     for id, statement, published in statements:
         yield not_checkable(id, statement, published=published, reason=_NO_OUTPUTS)
-    yield from (_of_fit(claim, forecast.convergence) for claim in _order_of_uncertainty(forecast))
     yield _converged(
         "end_of_fishing", "The fit to synthetic outputs of the paper's shape", forecast.convergence
     )
 
 
-def _order_of_uncertainty(forecast: Forecast) -> Iterator[Claim]:
+def uncertainty_claims(widths: pd.DataFrame) -> Iterator[Claim]:
     """The paper lays these to which simulators give what and when, which the synthetic outputs share."""
+    groups = list(case.NEUTRAL_GROUPS)
+    logs = np.log(widths.set_index(["year", "data_set"])[groups])
+    mixed = widths.groupby("data_set")["ess"].min().sum() >= _LEAST_POOLED_ESS
+    future = logs.loc[case.AFTER_SURVEYS[1]]
 
-    def away(far: int, near: int) -> dict[str, tuple[float, float]]:
-        return {
-            name: _spread_ratio(forecast.at(far)[..., j], forecast.at(near)[..., j])
-            for j, name in enumerate(case.NEUTRAL_GROUPS)
-        }
-
-    first, after, before = int(forecast.years[0]), case.SURVEY_YEARS[1] + 1, case.SURVEY_YEARS[0] - 1
-    orders = {
-        "grows_ahead": (
-            f"Uncertainty grows after the last survey: each group's in 2050, over that in {after}",
-            away(2050, after),
-        ),
-        "grows_back": (
-            f"Uncertainty grows before the first survey: each group's in {first}, over that in {before}",
-            away(first, before),
-        ),
-    }
-    for id, (statement, values) in orders.items():
-        yield bounded(
+    def wider(id: str, statement: str, log_ratios: pd.DataFrame) -> Claim:
+        means, errors = np.exp(log_ratios.mean()), log_ratios.sem()
+        return bounded(
             f"uncertainty_{id}",
-            statement + _RANGES,
+            f"{statement}. These are standard deviations, from {len(log_ratios)} synthetic data sets of the "
+            "paper's shape, each at its true parameters.",
             published="above 1",
-            values=values,
+            values={name: (means[name], means[name] * errors[name]) for name in log_ratios},
             low=1,
             if_not=_SYNTHETIC,
+            unsure="" if mixed else in_our_set_up("the chains are too short to measure a width"),
         )
-    statement = (
+
+    for id, when, (near, far) in [
+        ("grows_ahead", "after the last", case.AFTER_SURVEYS),
+        ("grows_back", "before the first", case.BEFORE_SURVEYS),
+    ]:
+        statement = f"Uncertainty grows {when} survey: each group's in {far}, over that in {near}"
+        yield wider(id, statement, logs.loc[far] - logs.loc[near])
+    yield wider(
+        "fewer_simulators",
         "The future is less certain for a group that fewer simulators give: Group D's in 2050 (for poor "
-        "cod and rays), over Group A's (for common demersal)"
+        "cod and rays), over Group A's (for common demersal)",
+        future[groups[:1]].rsub(future[groups[3]], axis=0),
     )
-    yield _wider_group("uncertainty_fewer_simulators", statement, forecast.at(2050), 3, [0])
-    statement = (
+    yield wider(
+        "highest_if_only_summed",
         "The future is least certain for the group that is only ever summed: Group E's in 2050 (for "
-        "other demersal), over each other group's"
-    )
-    yield _wider_group("uncertainty_highest_if_only_summed", statement, forecast.at(2050), 4, [0, 1, 2, 3])
-
-
-def _wider_group(id: str, statement: str, draws: Floats, wider: int, others: list[int]) -> Claim:
-    """Other synthetic data move a group's width far more than other chains do.
-
-    The groups before `wider` have the same true parameters, so the scatter of their widths stands for that.
-    """
-    scatter = math.sqrt(2) * np.log(stats.iqr(draws[..., :wider], axis=(0, 1))).std(ddof=1)
-    ratio, error = min(_spread_ratio(draws[..., wider], draws[..., other]) for other in others)
-    margin = Margin(math.log(ratio), math.hypot(error / ratio, scatter))
-    return judged(
-        id,
-        statement + _RANGES,
-        published="above 1",
-        reproduced=ratio,
-        error=ratio * margin.error,
-        rule=f"the least ratio's logarithm is above 0, by over {ERRORS_ALLOWED} errors, which include the "
-        "scatter between the groups that more simulators give",
-        if_not=_SYNTHETIC,
-        **all_above_zero(margin),
+        "other demersal), over each other group's",
+        future[groups[:4]].rsub(future[groups[4]], axis=0),
     )
 
 

@@ -15,6 +15,8 @@ from ecosemble.combine.tape import Tape, Terms, sqrt
 GROUPS = ("Common demersal", "Sole", "Monkfish etc.", "Poor cod and rays", "Other demersal")
 REFERENCE_YEAR, LAST_FISHED = 2010, 2013
 SURVEY_YEARS = (1986, 2013)
+# The years whose uncertainties are compared: the one beside the surveys, and a distant one.
+BEFORE_SURVEYS, AFTER_SURVEYS = (1985, 1968), (2014, 2050)
 SURVEY_SD = math.log10(1.15)
 # Appendix C: the first and last year, and the groups in each output.
 SIMULATORS = {

@@ -21,6 +21,7 @@ from ecosemble.papers.multi_simulator.recovery_data import (
     ELICITED_QUARTILES,
     INDICATORS,
     PRIOR_MEAN_COVARIANCES,
+    RECOVERED,
     VARIANCE_RATE,
     YEARS,
 )
@@ -30,11 +31,14 @@ _SIZE = len(YEARS)
 # E[σᵢσⱼ] for independent exponential variances.
 _MEAN_SD_PRODUCT = math.pi / 4 / VARIANCE_RATE
 _FITTING_ROUNDS = 4
+# Draws of the consensus for each draw of C. They are nearly free, and most of the noise is theirs.
+_CONSENSUS_DRAWS = 50
 
 
 @dataclass(frozen=True)
 class Recovery:
     consensus: Floats  # chain, draw, indicator: log₁₀ years
+    chances: Floats  # chain, draw, and each span of RECOVERED: the probability given that draw of C
     convergence: Convergence
 
 
@@ -112,9 +116,12 @@ def recovery_tape(a: Floats, b: Floats) -> Tape:
 def fit_recovery(a: Floats, b: Floats, effort: Effort, seed: int) -> Recovery:
     def draw_consensus(draws: Draws) -> Draws:
         root, border = draws["root"][..., :-1, :-1], draws["root"][..., -1, :-1]
-        shocks = generator(seed, "consensus").standard_normal(border.shape)
-        consensus = np.linalg.solve(root.mT, (border + shocks)[..., None])[..., 0]
-        return {"consensus": consensus.astype(np.float64)}
+        spread, rng = np.linalg.inv(root), generator(seed, "consensus")
+        chances = np.zeros((*border.shape[:2], len(RECOVERED)))
+        for _ in range(_CONSENSUS_DRAWS):
+            consensus = np.einsum("cdij,cdi->cdj", spread, border + rng.standard_normal(border.shape))
+            chances += consensus[..., 1:].max(axis=-1, keepdims=True) < np.log10(list(RECOVERED))
+        return {"consensus": consensus, "chances": chances / _CONSENSUS_DRAWS}
 
     draws, convergence = sample_tape(recovery_tape(a, b), effort, derived_seed(seed, "nuts"), draw_consensus)
-    return Recovery(draws["consensus"], convergence)
+    return Recovery(draws["consensus"], draws["chances"], convergence)

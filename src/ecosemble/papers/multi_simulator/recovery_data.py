@@ -35,3 +35,5 @@ PRIOR_MEAN_COVARIANCES = np.array(
 )
 # Appendix B: of the concordance between birds and mammals and the other indicators.
 ELICITED_QUARTILES = np.array([0.65, 0.75, 0.8])
+# The probability that all indicators but the first recover within so many years.
+RECOVERED = {10: 0.84, 5: 0.19}

@@ -21,6 +21,7 @@ class Synthetic:
     evidence: Evidence
     truth: Floats  # year, species
     best_guess: Floats  # simulator, year, species
+    parameters: Parameters
 
 
 def blank_source(
@@ -84,7 +85,7 @@ def simulate(
 
     simulators = tuple(map(measured, design.simulators, best_guess))
     evidence = Evidence(design.species, measured(design.observations, truth), simulators, design.log_base)
-    return Synthetic(evidence, truth, best_guess)
+    return Synthetic(evidence, truth, best_guess, parameters)
 
 
 def end_of_fishing_data(rng: np.random.Generator) -> Synthetic:
