@@ -80,14 +80,20 @@ def matches(
     rounding: float,
     reproduced: float,
     error: float,
+    assumed_error: float = 0.0,
     kind: Kind = "published",
     if_not: str = UNEXPLAINED,
     unsure: str = "",
 ) -> Claim:
-    """A published number. `rounding` is half a unit of its last printed digit."""
+    """A published number. `rounding` is half a unit of its last printed digit.
+
+    `assumed_error` is a guess at the paper's own. It can withhold a `differs`, and never earns a match.
+    """
     gap = abs(reproduced - published)
     if _ERRORS_TO_MATCH * error + rounding < gap <= ERRORS_ALLOWED * error + rounding:
         unsure = unsure or in_our_set_up("at this size the gap may be noise, or a real difference")
+    elif ERRORS_ALLOWED * error < gap - rounding <= ERRORS_ALLOWED * math.hypot(error, assumed_error):
+        unsure = unsure or in_the_paper("it gives no Monte Carlo error, and a usual one would cover the gap")
     return judged(
         id,
         statement,

@@ -52,6 +52,15 @@ def test_the_recovery_claims_follow_the_draws(spreads, verdict):
     assert [claim.verdict for claim in claims.recovery_claims(consensus, chances, GOOD)] == [verdict] * 3
 
 
+@pytest.mark.parametrize(
+    ("chance", "verdict"), [(0.838, "reproduced"), (0.828, "not checkable"), (0.81, "differs")]
+)
+def test_a_guess_at_the_paper_s_error_withholds_a_verdict_and_earns_no_match(chance, verdict):
+    rng = np.random.default_rng(0)
+    chances = rng.normal(chance, 0.01, (2, 2000, 2))
+    assert next(claims.recovery_claims(rng.normal(size=(2, 2000, 6)), chances, GOOD)).verdict == verdict
+
+
 def invented_forecast(species, spread, **extras):
     years = np.array([1968, 1985, 2014, 2050])
     # The same numbers in another order for each series, so that their spreads are exactly these.

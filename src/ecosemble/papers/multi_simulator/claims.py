@@ -71,12 +71,13 @@ def recovery_claims(consensus: Floats, chances: Floats, convergence: Convergence
         claim = matches(
             f"recovery_within_{years}_years",
             f"The probability that all indicators but birds and mammals recover within {years} years. "
-            "Our priors on the correlations are fitted to the printed prior mean. The error includes "
-            f"the paper's, assumed to be that of Stan's default of {_STAN_DRAWS:,} draws.",
+            "Our priors on the correlations are fitted to the printed prior mean. It does not differ "
+            f"where the error of Stan's default of {_STAN_DRAWS:,} draws could explain the gap.",
             published=published,
             rounding=0.005,
             reproduced=recovered.mean(),
-            error=math.hypot(mean_error(recovered), math.sqrt(published * (1 - published) / _STAN_DRAWS)),
+            error=mean_error(recovered),
+            assumed_error=math.sqrt(published * (1 - published) / _STAN_DRAWS),
             if_not=_FITTED_PRIORS,
         )
         yield _of_fit(claim, convergence)
