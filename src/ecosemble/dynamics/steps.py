@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ecosemble.dynamics.model import Model
-from ecosemble.numerics.elementary import exp
+from ecosemble.numerics.elementary import exp, exp_each
 from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel
 from ecosemble.numerics.lanes import LANES
-from ecosemble.numerics.linear import copy_vector, lu_factor, lu_solve
-from ecosemble.numerics.simd import load_from, store_from, zeros
+from ecosemble.numerics.linear import add_multiple, copy_vector, lu_factor, lu_solve
+from ecosemble.numerics.simd import load_from, magnitude, smaller, store_from, total, where, zeros
 
 
 def _triangle(*rows: list[float]) -> Floats:
@@ -159,26 +159,26 @@ def explicit_step(model: Model, work: StepWork, step: float) -> tuple[float, flo
 def stiff_step(model: Model, work: StepWork, step: float) -> tuple[float, float]:
     """Returns the largest error in x, and the step times a bound on the fastest rate."""
     stages, matrix, species = work.stages, work.matrix, work.change.size
-    for i in range(species):
-        work.abundance[i] = math.exp(work.log_start[i])
+    copy_vector(work.log_start, work.abundance)
+    exp_each(work.abundance, species)
     model.rate_slopes(work.abundance, matrix)
     fastest = 0.0
     for i in range(species):
-        row_sum = 0.0
-        for j in range(species):
-            absent = work.log_start[i] == -np.inf or work.log_start[j] == -np.inf
-            matrix[i, j] = 0.0 if absent else -matrix[i, j]
-            row_sum += abs(matrix[i, j])
+        sizes = zeros(LANES)
+        for j in range(0, species, LANES):
+            lesser = smaller(load_from(work.log_start, j, species, LANES), work.log_start[i])
+            piece = where(lesser == -np.inf, 0.0, -load_from(matrix[i], j, species, LANES))
+            store_from(matrix[i], j, species, piece)
+            sizes += magnitude(piece)
+        fastest = max(fastest, total(sizes))
+    for i in range(species):
         matrix[i, i] += 1.0 / (_GAMMA * step)
-        fastest = max(fastest, row_sum)
     if lu_factor(matrix, work.pivots) == 0.0:
         return np.inf, np.inf
     copy_vector(work.slope_start, stages[0])
     for stage in range(6):
         for k in range(stage):
-            weight = _STIFF_C[stage, k] / step
-            for i in range(species):
-                stages[stage, i] += weight * stages[k, i]
+            add_multiple(stages[stage], _STIFF_C[stage, k] / step, stages[k], 0, species)
         lu_solve(matrix, work.pivots, stages[stage])
         _move_to_stage(work, _STIFF_A, stage + 1, 1.0)
         present_rates(model, work, stages[stage + 1])

@@ -11,7 +11,7 @@ from numba.extending import intrinsic, overload
 
 from ecosemble.numerics.kernels import INLINE_OPTIONS, Floats, inline_kernel, kernel
 from ecosemble.numerics.lanes import LANES, Array, LanesType, Number, Truth
-from ecosemble.numerics.simd import bits_of, filled, largest, load_from, magnitude, store_from, where
+from ecosemble.numerics.simd import bits_of, filled, largest, load_from, magnitude, store_from, total, where
 
 # The diagonal stays the pivot unless another entry is this much larger. The lanes then seldom swap rows, and
 # a sparse matrix keeps more of its zeros.
@@ -67,6 +67,15 @@ def _choose_writing(row: Any, start: Any, stop: Any, value: Any) -> Any:
         if isinstance(row, LanesType)
         else lambda row, start, stop, value: store_from(row, start, stop, value)
     )
+
+
+def _summed(row: Array, piece: Number) -> Number:
+    """The sum of each model's elements in a piece of this row."""
+
+
+@overload(_summed, jit_options=INLINE_OPTIONS, strict=False)
+def _choose_summing(row: Any, piece: Any) -> Any:
+    return (lambda row, piece: piece) if isinstance(row, LanesType) else lambda row, piece: total(piece)
 
 
 @intrinsic
@@ -134,7 +143,10 @@ def lu_factor(matrix: Array, pivots: Array) -> Number:
         # Columns go four at a time, and the rest of the matrix waits for the fourth.
         first, end = k - k % 4, min(k - k % 4 + 4, size)
         partners, most = filled(sign, 0.0), _PIVOT_RATIO * magnitude(matrix[k, k])
-        for i in span(k + 1, size):
+        exceeded = most < 0.0
+        for i in span(k + 1, size):  # Unlike the search, this has no term that waits for the last.
+            exceeded |= magnitude(matrix[i, k]) > most
+        for i in span(k + 1 if bits_of(exceeded) else size, size):
             better = magnitude(matrix[i, k]) > most
             partners, most = where(better, i, partners), where(better, magnitude(matrix[i, k]), most)
         pivots[k] = partners
@@ -148,31 +160,50 @@ def lu_factor(matrix: Array, pivots: Array) -> Number:
         for j in range(first, k):
             add_multiple(matrix[k], -matrix[k, j], matrix[j], end, size)
         for i in span(k + 1, size):
-            factor = matrix[i, np.uint64(k)] = matrix[i, np.uint64(k)] * reciprocal
-            for column in span(k + 1, end):
-                matrix[i, column] -= factor * matrix[np.uint64(k), column]
+            matrix[i, np.uint64(k)] *= reciprocal
+        for column in span(k + 1, end):
+            above = matrix[np.uint64(k), column]
+            for i in span(k + 1, size):
+                matrix[i, column] -= matrix[i, np.uint64(k)] * above
         for i in span(end if k + 1 == end else size, size):
             subtract_four(matrix[i], matrix[i], matrix, first, end, size)
     return sign
 
 
+@inline_kernel
+def _dot(row: Array, vector: Array, start: int, stop: int) -> Number:
+    sums = _piece(row, start, stop) * _piece(vector, start, stop)
+    for j in range(start + _piece_length(row), stop, _piece_length(row)):
+        sums += _piece(row, j, stop) * _piece(vector, j, stop)
+    return _summed(row, sums)
+
+
 @kernel
 def lu_solve(factors: Array, pivots: Array, vector: Array) -> None:
-    """Overwrite `vector` with the solution of the factorised system."""
-    size = pivots.size
+    """Overwrite `vector` with the solution of the factorised system.
+
+    Old blocks of the solution go in vectors. The newest term comes last and from a register, so that each row
+    waits as little as it can for the one before.
+    """
+    size, newest = pivots.size, filled(vector[0], 0.0)
     for i in range(size):
-        total, partners = vector[i], pivots[i] * 1.0
+        found, partners, before = vector[i], pivots[i] * 1.0, max(i - 1, 0)
         while bits_of(partners > 0.0):
             other, chosen, partners = next_partner(partners)
-            total, vector[other] = where(chosen, vector[other], total), where(chosen, total, vector[other])
-        for j in span(0, i):
-            total -= factors[i, j] * vector[j]
-        vector[i] = total
+            found, vector[other] = where(chosen, vector[other], found), where(chosen, found, vector[other])
+        row, block = factors[i], before - before % LANES
+        if block:
+            found -= _dot(row, vector, 0, block)
+        for j in span(block, before):
+            found -= row[j] * vector[j]
+        newest = vector[i] = found - row[before] * newest if i else found
     for i in range(size - 1, -1, -1):
-        total = vector[i]
-        for j in range(size - 1, i, -1):  # The newest term comes last, so that the sum need not wait for it.
-            total -= factors[np.uint64(i), np.uint64(j)] * vector[np.uint64(j)]
-        vector[i] = total / factors[i, i]
+        row, found, block = factors[i], vector[i], min(i + 1 - (i + 1) % LANES + LANES, size)
+        if block < size:
+            found -= _dot(row, vector, block, size)
+        for j in range(block - 1, i + 1, -1):
+            found -= row[np.uint64(j)] * vector[np.uint64(j)]
+        newest = vector[i] = (found - row[i + 1] * newest if i + 1 < size else found) * (1.0 / row[i])
 
 
 @kernel

@@ -108,15 +108,45 @@ def load_from(_: Any, array: Any, start: Any, stop: Any, width: Any) -> Any:
 
 @intrinsic
 def store_from(_: Any, array: Any, start: Any, stop: Any, vector: Any) -> Any:
-    """The reverse of `load_from`."""
+    """The reverse of `load_from`. The start may not be past the stop."""
     if array.layout != "C":
         return None
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         pointer, mask = _tail(context, builder, signature, arguments, vector)
-        _llvm(builder, "masked.store", vector, ir.VoidType(), arguments[3], pointer, INDEX(4), mask)
+        # Without AVX-512, a masked store can cost as much as twenty plain ones.
+        if "+avx512f" in context.codegen().magic_tuple()[2]:
+            _llvm(builder, "masked.store", vector, ir.VoidType(), arguments[3], pointer, INDEX(4), mask)
+        else:
+            _store_first(builder, arguments[3], pointer, builder.sub(arguments[2], arguments[1]))
 
     return types.void(array, types.intp, types.intp, vector), generate
+
+
+def _store_first(builder: Any, value: Any, pointer: Any, count: Any) -> None:
+    """The whole vector if it fits, and else by halves."""
+    width = value.type.count
+    with builder.if_else(builder.icmp_signed(">=", count, count.type(width)), likely=True) as (fits, part):
+        with fits:
+            builder.store(value, pointer, align=4)
+        with part:
+            while width > 1:
+                width //= 2
+                low, high = _halves(builder, value)
+                pointer = builder.bitcast(pointer, low.type.as_pointer())
+                taken = builder.trunc(builder.lshr(count, count.type(width.bit_length() - 1)), ir.IntType(1))
+                with builder.if_then(taken):
+                    builder.store(low, pointer, align=4)
+                value, pointer = (
+                    builder.select(taken, high, low),
+                    builder.gep(pointer, [builder.zext(taken, INDEX)]),
+                )
+
+
+def _halves(builder: Any, value: Any) -> list[Any]:
+    width = value.type.count // 2
+    masks = (ir.VectorType(INDEX, width)(list(range(k, k + width))) for k in (0, width))
+    return [builder.shuffle_vector(value, value, mask) for mask in masks]
 
 
 def _llvm(builder: Any, name: str, kind: Any, result: Any, *values: Any) -> Any:
@@ -247,11 +277,9 @@ def _folded(vector: Any, combine: Callable[[Any, Any, Any], Any]) -> Any:
         return vector(vector), lambda _, __, ___, values: values[0]
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        value, width = arguments[0], vector.width
-        while width > 1:
-            width //= 2
-            masks = (ir.VectorType(INDEX, width)(list(range(k, k + width))) for k in (0, width))
-            value = combine(builder, *[builder.shuffle_vector(value, value, mask) for mask in masks])
+        value = arguments[0]
+        while value.type.count > 1:
+            value = combine(builder, *_halves(builder, value))
         return builder.extract_element(value, INDEX(0))
 
     return vector.element(vector), generate

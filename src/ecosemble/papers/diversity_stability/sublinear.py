@@ -10,7 +10,9 @@ from ecosemble.numerics.elementary import exp, log
 from ecosemble.numerics.kernels import Floats, inline_kernel
 from ecosemble.numerics.lanes import LANES, Number
 from ecosemble.numerics.linear import span
-from ecosemble.numerics.simd import element, larger, load_from, store_from, zeros
+from ecosemble.numerics.simd import element, larger, load_from, store_from
+
+_FOUR_VECTORS = 4 * LANES
 
 
 class Sublinear(NamedTuple):
@@ -21,19 +23,15 @@ class Sublinear(NamedTuple):
     cap_below: float  # 0 for no cap
 
     def rates(self, abundance: Floats, out: Floats) -> None:
-        size, effects = out.size, self.effects
+        size = out.size
         for i in range(0, size, LANES):
-            # Four sums, so that none waits for its last term.
-            a = _own_growth(self, abundance, i) - load_from(self.death, i, size, LANES)
-            b = c = d = zeros(LANES)
-            for j in range(0, size - 3, 4):
-                a += load_from(effects[j], i, size, LANES) * abundance[j]
-                b += load_from(effects[j + 1], i, size, LANES) * abundance[j + 1]
-                c += load_from(effects[j + 2], i, size, LANES) * abundance[j + 2]
-                d += load_from(effects[j + 3], i, size, LANES) * abundance[j + 3]
-            for j in range(size - size % 4, size):
-                b += load_from(effects[j], i, size, LANES) * abundance[j]
-            store_from(out, i, size, (a + b) + (c + d))
+            store_from(out, i, size, _own_growth(self, abundance, i) - load_from(self.death, i, size, LANES))
+        # Four vectors at a time, so that no sum waits for its last term.
+        for i in range(0, size, _FOUR_VECTORS):
+            sums = load_from(out, i, size, _FOUR_VECTORS)
+            for j in span(0, size):
+                sums += load_from(self.effects[j], i, size, _FOUR_VECTORS) * abundance[j]
+            store_from(out, i, size, sums)
 
     def rate_slopes(self, abundance: Floats, out: Floats) -> None:
         size = abundance.size
