@@ -3,13 +3,13 @@ standard:
   networks:
     - {sizes: 3-7, connectance: 0.5, count: 6}
     # The claim on the crossover's size rests on these.
-    - {sizes: 8-9, connectance: 0.5, count: 10}
+    - {sizes: 8-9, connectance: 0.5, count: 20}
     - {sizes: 10, connectance: 0.5, count: 4}
     - {sizes: 12, connectance: 0.5, count: 1}
     - {sizes: 15, connectance: 0.5, count: 5}
-    - {sizes: 3-10, connectance: 0.25, count: 2}
+    - {sizes: 3-10, connectance: 0.25, count: 5}
     - {sizes: 11-14, connectance: 0.25, count: 2}
-    - {sizes: 3-9, connectance: 0.75, count: 2}
+    - {sizes: 3-9, connectance: 0.75, count: 5}
   networks_per_job: 10
   models: 1000
   caps: {rejection: 20000000, smc: 20000000, gibbs: 100000000}

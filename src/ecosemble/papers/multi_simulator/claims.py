@@ -76,7 +76,7 @@ def recovery_claims(consensus: Floats, chances: Floats, convergence: Convergence
             published=published,
             rounding=0.005,
             reproduced=recovered.mean(),
-            error=mean_error(recovered),
+            error=float(mean_error(recovered)),
             assumed_error=math.sqrt(published * (1 - published) / _STAN_DRAWS),
             if_not=_FITTED_PRIORS,
         )
