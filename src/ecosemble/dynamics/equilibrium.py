@@ -10,9 +10,19 @@ import numpy as np
 
 from ecosemble.network.network import Network
 from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel
-from ecosemble.numerics.lanes import Array, NewArray, Number, Truth, one_lane
+from ecosemble.numerics.lanes import (
+    LANES,
+    Array,
+    Lanes,
+    NewArray,
+    Number,
+    Truth,
+    fill_lanes,
+    one_lane,
+    take_from_lane,
+)
 from ecosemble.numerics.linear import lu_factor, lu_solve, span
-from ecosemble.numerics.simd import bits_of, filled, larger
+from ecosemble.numerics.simd import bits_of, filled, larger, where
 from ecosemble.numerics.spectrum import SpectrumWork, is_stable, real_parts, spectrum_work
 from ecosemble.numerics.threads import chunks, in_threads
 
@@ -106,19 +116,27 @@ def instability(wiring: Wiring, parameters: Array, work: EquilibriumWork) -> tup
 
 
 @kernel
-def solve_each(wiring: Wiring, parameters: Floats, work: EquilibriumWork, out: Floats) -> None:
-    for member in range(len(parameters)):
-        solved = solve_equilibrium(wiring, parameters[member], work) != 0.0
-        for i in range(out.shape[1]):
-            out[member, i] = work.abundance[i] if solved else np.nan
+def _solve_each(
+    wiring: Wiring, parameters: Floats, numbers: Ints, lanes: Lanes, work: EquilibriumWork, out: Floats
+) -> None:
+    for first in range(0, numbers.size, LANES):
+        group = numbers[first : first + LANES]
+        fill_lanes(parameters, group, lanes)
+        solved = solve_equilibrium(wiring, lanes, work) != 0.0
+        for i in range(work.abundance.size):
+            work.abundance[i] = where(solved, work.abundance[i], np.nan)
+        for lane, member in enumerate(group):
+            take_from_lane(work.abundance, lane, out[member])
 
 
-def equilibria(network: Network, parameters: Floats, threads: int | None = None) -> Floats:
+def equilibria(wiring: Wiring, parameters: Floats, threads: int | None = None) -> Floats:
     """n* of each row of parameters; NaN where A is singular."""
-    wiring, out = wiring_of(network), np.empty((len(parameters), network.size))
-    in_threads(
-        lambda part: solve_each(wiring, parameters[part], equilibrium_work(network.size), out[part]),
-        chunks(len(parameters), 4096),
-        threads,
-    )
+    species = int(wiring.group_sizes.sum())
+    numbers, out = np.arange(len(parameters)), np.empty((len(parameters), species))
+
+    def work(part: slice) -> None:
+        lanes = Lanes(parameters.shape[1]), equilibrium_work(species, Lanes)
+        _solve_each(wiring, parameters, numbers[part], *lanes, out)
+
+    in_threads(work, chunks(len(parameters), 4096), threads)
     return out

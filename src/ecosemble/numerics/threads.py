@@ -7,13 +7,33 @@ depends on the number of threads.
 import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
-from typing import Any, TypeVar
+from contextlib import closing, contextmanager
+from typing import Any, Generic, TypeVar
 
 from ecosemble.io.resuming import resumable
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
+Scratch = TypeVar("Scratch")
+
+
+class Spares(Generic[Scratch]):
+    """Scratch arrays that the threads take in turn, since making them anew for each chunk holds the GIL.
+
+    No result may depend on which of them a thread gets.
+    """
+
+    def __init__(self, new: Callable[[], Scratch]) -> None:
+        self._new, self._idle = new, list[Scratch]()
+
+    @contextmanager
+    def __call__(self) -> Iterator[Scratch]:
+        try:
+            scratch = self._idle.pop()
+        except IndexError:
+            scratch = self._new()
+        yield scratch
+        self._idle.append(scratch)
 
 
 def available_threads() -> int:

@@ -135,7 +135,8 @@ def draw(
     draws = SAMPLERS[sampler](
         target, size, seed, threads, for_rejection if sampler == "rejection" else max_evaluations
     )
-    capped = share_within_caps(target.box)
+    # Without caps, the kernel need not be compiled.
+    capped = share_within_caps(target.box) if (target.box.partner >= 0).any() else 1.0
     return replace(
         draws,
         acceptance_rate=capped * draws.acceptance_rate,

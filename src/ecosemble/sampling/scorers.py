@@ -22,6 +22,8 @@ from ecosemble.numerics.simd import bits_of, element, larger, magnitude, where
 from ecosemble.sampling.judge import Judge, discrepancy, within
 from ecosemble.sampling.problem import Problem
 
+MOST_ROWS = 256
+
 _LEFT, _MISSED, _STEPS = range(3)
 
 
@@ -47,8 +49,8 @@ _SCORERS = Signature(_enter, MATRIX, types.int64[::1], types.float64, VECTOR)
 call_scorer = _SCORERS.call
 
 
-def scorer_for(problem: Problem, judge: Judge, rows: int) -> Ints:
-    """A callback for one thread, and up to so many rows."""
+def scorer_for(problem: Problem, judge: Judge) -> Ints:
+    """A callback for one thread, and up to `MOST_ROWS`."""
     network = problem.network
     scorer: tuple[Any, ...] = OneByOne(judge)
     alone = len(problem.evidence) == 1 and problem.only(Coexistence, TrajectoryLimits)
@@ -56,7 +58,7 @@ def scorer_for(problem: Problem, judge: Judge, rows: int) -> Ints:
         (piece,) = problem.evidence
         if isinstance(piece, Coexistence) and piece.present.all() and piece.stable:
             web = piece.linear_web(network)._replace(work=equilibrium_work(network.size, Lanes))
-            scorer = Equilibria(web, Lanes(network.parameter_count), np.zeros((rows, network.size)))
+            scorer = Equilibria(web, Lanes(network.parameter_count), np.zeros((MOST_ROWS, network.size)))
         elif isinstance(piece, TrajectoryLimits) and piece.period > 0:
             watch, scratch = new_watch(*piece.abundance, *piece.rates), np.zeros(network.size, np.int64)
             lanes = new_taylor_lanes(network), np.full(LANES, -1), Lanes(3)

@@ -1,8 +1,7 @@
 """A problem made ready for the samplers: its stages compiled, and a judge for each thread."""
 
 import copy
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,9 +11,10 @@ from ecosemble.dynamics.member import parameter_count
 from ecosemble.evidence.kind import Stage
 from ecosemble.numerics.callbacks import stacked
 from ecosemble.numerics.kernels import Floats
-from ecosemble.numerics.threads import chunks, in_threads
+from ecosemble.numerics.threads import Spares, chunks, in_threads
 from ecosemble.sampling.judge import TESTS, TRANSFORMS, Judge, fill_parameters, fill_states, measure_each
 from ecosemble.sampling.problem import Problem
+from ecosemble.sampling.scorers import scorer_for
 from ecosemble.sampling.screen import Screen, screen_for
 
 _NUMBERS_PER_CHUNK = 2**15
@@ -32,8 +32,10 @@ class Target:
         self.problem, self.box = problem, problem.box
         self._added = sum(len(limits.lower) for limits in problem.added.values())
         self.width = parameter_count(problem.network, problem.model) + self._added  # of the parameters
-        self._idle = [self.new_bench()]
-        self.stages = self._idle[0].stages  # only to be read
+        self.bench = Spares(self.new_bench)
+        self.scorer = Spares(lambda: scorer_for(problem, self.new_bench().judge))
+        with self.bench() as bench:
+            self.stages = bench.stages  # only to be read
 
     @cached_property
     def screen(self) -> Screen | None:
@@ -42,16 +44,6 @@ class Target:
     @property
     def has_likelihood(self) -> bool:
         return any(stage.likelihood for stage in self.stages)
-
-    @contextmanager
-    def bench(self) -> Iterator[Bench]:
-        """No result depends on which one a thread gets."""
-        try:
-            bench = self._idle.pop()
-        except IndexError:
-            bench = self.new_bench()
-        yield bench
-        self._idle.append(bench)
 
     def new_bench(self) -> Bench:
         setting, transform = self.problem.setting(), self.problem.prior.transform

@@ -9,7 +9,7 @@ import pandas as pd
 from ecosemble.actions.forecast import Forecast, forecast_members
 from ecosemble.analysis.comparison import EIGENPARAMETERS, compare_along
 from ecosemble.analysis.sloppiness import sloppiness
-from ecosemble.dynamics.equilibrium import equilibria
+from ecosemble.dynamics.equilibrium import equilibria, wiring_of
 from ecosemble.numerics.kernels import Floats
 from ecosemble.papers.densities import central_ranges, density_table, log10_where_positive
 from ecosemble.priors.box import Box, network_box
@@ -65,7 +65,9 @@ def distributions(ensembles: Ensembles, rng: np.random.Generator, threads: int |
     network, prior, directions = best.network, prior_of(best), sloppiness(best)
     parameters = {"prior": draw_from(prior, PRIOR_DRAWS, rng)}
     parameters |= {label: ensemble.parameters for label, ensemble in ensembles.items()}
-    abundances = {k: log10_where_positive(equilibria(network, v, threads)) for k, v in parameters.items()}
+    abundances = {
+        k: log10_where_positive(equilibria(wiring_of(network), v, threads)) for k, v in parameters.items()
+    }
     stiff = {label: directions.log_values(values, EIGENPARAMETERS) for label, values in parameters.items()}
     formulas = [directions.formula(k, most=3) for k in range(min(EIGENPARAMETERS, len(directions.exponents)))]
     reference = best_of(ensembles)
@@ -100,7 +102,7 @@ def forecasts(
     best = ensembles[best_of(ensembles)]
     network = best.network
     initial = rng.uniform(0.2, 2, network.size) * np.median(
-        equilibria(network, best.parameters, threads), axis=0
+        equilibria(wiring_of(network), best.parameters, threads), axis=0
     )
     parameters = {"prior": draw_from(prior_of(best), max(members // 5, 1), rng)}
     parameters |= {label: e.parameters[:: -(-len(e) // members)] for label, e in ensembles.items()}

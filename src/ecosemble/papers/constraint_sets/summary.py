@@ -8,7 +8,7 @@ import pandas as pd
 
 from ecosemble.actions.forecast import forecast_members
 from ecosemble.actions.simulate import simulate
-from ecosemble.dynamics.equilibrium import equilibria
+from ecosemble.dynamics.equilibrium import equilibria, wiring_of
 from ecosemble.io.yaml_files import Settings
 from ecosemble.numerics.kernels import Floats
 from ecosemble.numerics.streams import derived_seed
@@ -159,7 +159,7 @@ def _equilibrium_shares(study: Study) -> pd.DataFrame:
     """Stability is that of the Jacobian at the interior equilibrium, whether or not that is feasible."""
     rows = []
     for name, ensemble in study.best().items():
-        abundance = np.nan_to_num(equilibria(study.network, ensemble.parameters, study.threads))
+        abundance = np.nan_to_num(equilibria(wiring_of(study.network), ensemble.parameters, study.threads))
         feasible = (abundance > 0).all(axis=1)
         stable = np.linalg.eigvals(abundance[:, :, None] * ensemble.matrices()).real.max(axis=1) < 0
         kinds = {

@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
-from ecosemble.dynamics.equilibrium import equilibrium_work, solve_each
+from ecosemble.dynamics.equilibrium import equilibria
 from ecosemble.evidence.coexistence import Coexistence
 from ecosemble.numerics.kernels import Floats
 from ecosemble.numerics.streams import Stream
+from ecosemble.numerics.threads import Spares
 from ecosemble.sampling.moves.kind import Moves, Pace
-from ecosemble.sampling.moves.rows import new_chain, run_chains
+from ecosemble.sampling.moves.rows import new_chain, new_chains, run_chains
 from ecosemble.sampling.moves.slices import new_slicer, run_slices
 from ecosemble.sampling.problem import Problem
 from ecosemble.sampling.target import Target
@@ -29,7 +30,9 @@ class RowMoves(Moves):
         super().__init__(target)
         assert target.problem.coexistence is not None
         self._network, self._always_slice = target.problem.network, always_slice
-        self._web = target.problem.coexistence.linear_web(self._network)
+        self._web = web = target.problem.coexistence.linear_web(self._network)
+        self._chains = Spares(lambda: new_chains(web, target.box))
+        self._slicers = Spares(lambda: (new_chain(web, target.box), new_slicer(web.lower.size, target.width)))
         self.tuning = {"rows_per_test": self._network.size, "slicing": False}
 
     @staticmethod
@@ -58,12 +61,13 @@ class RowMoves(Moves):
             self.tuning["slicing"] |= self._always_slice or self._tests_per_sweep >= _TESTS_BEFORE_SLICING
 
     def run(self, particles: Floats, streams: Stream, looseness: Floats, sweeps: int, out: Floats) -> Floats:
-        web, box = self._web, self.target.box
+        (slack, shift), rows = looseness, self.tuning["rows_per_test"]
         if self.tuning["slicing"]:
-            slicer = new_slicer(self._network.size, self.target.width)
-            made = run_slices(new_chain(web, box), slicer, particles, streams, looseness[1], sweeps, out)
+            with self._slicers() as scratch:
+                made = run_slices(*scratch, particles, streams, shift, sweeps, out)
             return np.array([made - sweeps * out.size, 0, 0], float)
-        tests = run_chains(web, box, particles, streams, looseness, sweeps, self.tuning["rows_per_test"], out)
+        with self._chains() as lanes:
+            tests = run_chains(*lanes, particles, streams, slack, shift, sweeps, rows, out)
         return np.array([0, *tests], float)
 
     def tune(self, counts: Floats) -> None:
@@ -79,9 +83,7 @@ class RowMoves(Moves):
 
     def watched(self, particles: Floats) -> Floats:
         """The populations too, since in a large web they mix far more slowly than any parameter."""
-        found = np.empty((len(particles), self._network.size))
-        solve_each(self._web.wiring, particles, equilibrium_work(self._network.size), found)
-        return np.hstack([particles, np.arcsinh(found)])
+        return np.hstack([particles, np.arcsinh(equilibria(self._web.wiring, particles, 1))])
 
     def settings(self) -> dict[str, float]:
         return {name: int(value) for name, value in self.tuning.items()}

@@ -32,12 +32,11 @@ from ecosemble.numerics.streams import new_lane_streams, uniform
 from ecosemble.numerics.threads import chunks, in_threads
 from ecosemble.priors.box import Box, is_plain
 from ecosemble.priors.draws import decode, decoded
-from ecosemble.sampling.scorers import call_scorer, scorer_for
-from ecosemble.sampling.target import Bench, Target
+from ecosemble.sampling.scorers import MOST_ROWS, call_scorer
+from ecosemble.sampling.target import Target
 
 Singles = NDArray[np.float32]
 
-_PARTICLES_PER_CHUNK = 256
 _SINGLES = 2 * LANES  # in a vector
 
 
@@ -59,12 +58,12 @@ def particles_from_prior(
 def score_particles(
     target: Target, particles: Particles, threads: int | None, threshold: float = np.inf
 ) -> None:
-    def work(bench: Bench, part: slice) -> None:
+    def work(part: slice) -> None:
         rows = particles.coordinates[part]
-        scorer = scorer_for(target.problem, bench.judge, len(rows))
-        _score(scorer, rows, np.arange(len(rows)), threshold, particles.distance[part])
+        with target.scorer() as scorer:
+            _score(scorer, rows, np.arange(len(rows)), threshold, particles.distance[part])
 
-    target.in_chunks(work, len(particles.odds), threads)
+    in_threads(work, chunks(len(particles.odds), MOST_ROWS), threads)
 
 
 class _Chunk(NamedTuple):
@@ -99,9 +98,7 @@ class RandomWalk:
         self, particles: Particles, movers: Ints, steps: int, rng: np.random.Generator, threads: int | None
     ) -> tuple[int, int]:
         """Move these particles in place. Returns how many proposals were accepted, and how many simulated."""
-        parts = chunks(
-            len(movers), 1 + len(movers) // (1 + len(movers) // _PARTICLES_PER_CHUNK)
-        )  # All alike.
+        parts = chunks(len(movers), 1 + len(movers) // (1 + len(movers) // MOST_ROWS))  # All alike.
         tasks = zip(parts, rng.integers(2**63, size=len(parts)), strict=True)
         counts = in_threads(
             lambda task: self._move_chunk(particles, movers[task[0]], steps, task[1]), tasks, threads
@@ -120,8 +117,7 @@ class RandomWalk:
             aligned_zeros(LANES, padded, dtype=np.float32),
             np.zeros(width),
         )
-        with self.target.bench() as bench:
-            scorer = scorer_for(self.target.problem, bench.judge, count)
+        with self.target.scorer() as scorer:
             return _walk(scorer, box, is_plain(box), self.threshold, self.root, particles, chunk)
 
 

@@ -104,26 +104,13 @@ def new_chain(web: LinearWeb, box: Box, new: NewArray = one_lane) -> Chain:
     )
 
 
-def run_chains(
-    web: LinearWeb,
-    box: Box,
-    particles: Floats,
-    streams: Stream,
-    looseness: Floats,
-    sweeps: int,
-    rows_per_test: int,
-    out: Floats,
-) -> tuple[int, int]:
-    """Record each particle after each of `out.shape[1]` runs of `sweeps`.
-
-    Returns the tests made and passed.
-    """
-    lanes = new_chain(web, box, Lanes), Lanes(box.low.size), Lanes(4, dtype=np.uint64)
-    return _run_lanes(*lanes, particles, streams, looseness[0], looseness[1], sweeps, rows_per_test, out)
+def new_chains(web: LinearWeb, box: Box) -> tuple[Chain, Lanes, Lanes]:
+    """The first arguments of `run_chains`."""
+    return new_chain(web, box, Lanes), Lanes(box.low.size), Lanes(4, dtype=np.uint64)
 
 
 @kernel
-def _run_lanes(
+def run_chains(
     chain: Chain,
     parameters: Lanes,
     stream: Lanes,
@@ -135,6 +122,10 @@ def _run_lanes(
     rows_per_test: int,
     out: Floats,
 ) -> tuple[int, int]:
+    """Record each particle after each of `out.shape[1]` runs of `sweeps`.
+
+    Returns the tests made and passed.
+    """
     tests = passes = 0
     for first in range(0, len(particles), LANES):
         used = min(LANES, len(particles) - first)
