@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from ecosemble.combine.convergence import diagnose
-from ecosemble.combine.fit import fit_ensemble
+from ecosemble.combine.fit import draw_states, fit_ensemble
+from ecosemble.combine.model import EnsembleModel
 from ecosemble.combine.priors import Parameters
 from ecosemble.combine.tape import Tape
 from ecosemble.numerics.streams import derived_seed, generator
@@ -18,6 +19,9 @@ from ecosemble.numerics.threads import resumed_map
 from ecosemble.papers.multi_simulator.end_of_fishing import AFTER_SURVEYS, BEFORE_SURVEYS
 from ecosemble.papers.multi_simulator.synthetic import end_of_fishing_data
 from ecosemble.sampling.nuts_chains import Effort
+
+# A path from the smoother costs a tenth of a draw by NUTS.
+_PATHS_PER_DRAW = 6
 
 
 @dataclass(frozen=True)
@@ -37,8 +41,11 @@ def measure_widths(data_sets: int, effort: Effort, seed: int) -> pd.DataFrame:
     def widths(number: int) -> pd.DataFrame:
         data = end_of_fishing_data(generator(seed, "uncertainty", number))
         own_seed = derived_seed(seed, "uncertainty", number, "fit")
-        fit = fit_ensemble(data.evidence, _Known(data.parameters), effort, own_seed, threads=1)
-        truth = fit.draws["truth"][:, :, np.searchsorted(data.evidence.years, years)]
+        known = _Known(data.parameters)
+        shares = fit_ensemble(data.evidence, known, effort, own_seed, threads=1).points
+        model = EnsembleModel(data.evidence, known)
+        states = draw_states(model, shares.repeat(_PATHS_PER_DRAW, axis=1), own_seed, threads=1)
+        truth = states["truth"][:, :, np.searchsorted(data.evidence.years, years)]
         table = pd.DataFrame(truth.std(axis=(0, 1), ddof=1), columns=list(data.evidence.species))
         return table.assign(data_set=number, year=years, ess=diagnose([truth], 0).bulk_ess)
 
