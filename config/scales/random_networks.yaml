@@ -8,7 +8,7 @@ standard:
     - {sizes: 12, connectance: 0.5, count: 1}
     - {sizes: 15, connectance: 0.5, count: 5}
     - {sizes: 3-10, connectance: 0.25, count: 5}
-    - {sizes: 11-14, connectance: 0.25, count: 2}
+    - {sizes: 11-14, connectance: 0.25, count: 5}
     - {sizes: 3-9, connectance: 0.75, count: 5}
   networks_per_job: 10
   models: 1000
