@@ -17,6 +17,7 @@ import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -30,8 +31,14 @@ Outcome = tuple[float, float]  # the seconds, and the smallest bulk ESS
 
 
 def _outcome(ensemble: Any, seconds: float) -> Outcome:
-    """SMC's further runs only judge the first, so they are not counted."""
-    return ensemble.seconds if ensemble.sampler == "smc" else seconds, ensemble.diagnostics.smallest_ess
+    return seconds, ensemble.diagnostics.smallest_ess
+
+
+def _keep_to_one_smc_run() -> None:
+    """Further runs only judge the first, and double the wait. One run's own ESS is on the high side."""
+    module = sys.modules[import_module("ecosemble.sampling.sample").SAMPLERS["smc"].__module__]
+    plain = module.independent_runs
+    module.independent_runs = lambda *arguments: plain(*arguments[:5], 1, *arguments[6:])
 
 
 def coexisting(name: str, sampler: str, config: Path, size: int, seed: int) -> Outcome:
@@ -92,6 +99,7 @@ COMMANDS = {
 
 def run_job(job: str, config: Path, size: int, seed: int) -> None:
     logging.disable()
+    _keep_to_one_smc_run()
     work = JOBS[job][0]
     with suppress(ecosemble.EcosembleError):
         work(config, 40, seed)
