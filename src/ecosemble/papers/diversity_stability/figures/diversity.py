@@ -18,6 +18,7 @@ from ecosemble.figures.style import (
     VERMILION,
     add_footer,
     panel_grid,
+    tick_label,
 )
 from ecosemble.papers.diversity_stability.counts import rows_of, shares
 
@@ -135,7 +136,7 @@ def capped_figure(counts: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
             panels[f"({letter}) {name}: {words}"] = [
                 Curve("No cap", rows_of(counts, setting, "sublinear"), outcome, BLUE),
                 *(
-                    Curve(f"Capped below {cap:g}", rows, outcome, colour)
+                    Curve(f"Capped below {tick_label(cap)}", rows, outcome, colour)
                     for (cap, rows), colour in zip(by_cap, colours[setting], strict=False)
                 ),
             ]

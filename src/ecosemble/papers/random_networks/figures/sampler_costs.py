@@ -50,9 +50,9 @@ def connectance_figure(runs: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
 
 
 def _on_one_scale(figure: Figure, plotted: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
-    limits = np.array([axis.get_ylim() for axis in figure.axes])
+    sizes, costs = np.array([(axis.get_xlim(), axis.get_ylim()) for axis in figure.axes]).swapaxes(0, 1)
     for axis in figure.axes:
-        axis.set_ylim(limits.min(), limits.max())
+        axis.set(xlim=(sizes.min(), sizes.max()), ylim=(costs.min(), costs.max()))
     return figure, plotted
 
 
