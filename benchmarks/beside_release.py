@@ -14,6 +14,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -38,6 +39,7 @@ def _keep_to_one_smc_run() -> None:
     """Further runs only judge the first, and double the wait. One run's own ESS is on the high side."""
     module = sys.modules[import_module("ecosemble.sampling.sample").SAMPLERS["smc"].__module__]
     plain = module.independent_runs
+    warnings.simplefilter("ignore", RuntimeWarning)  # One run has no spread of its acceptance rate.
     module.independent_runs = lambda *arguments: plain(*arguments[:5], 1, *arguments[6:])
 
 
