@@ -23,7 +23,6 @@ from ecosemble.papers.rejection_speed import draws_per_second
 from ecosemble.papers.timing import warm_up
 from ecosemble.sampling.ensemble import Ensemble
 from ecosemble.sampling.interface import problem_of, sample
-from ecosemble.sampling.sample import SAMPLERS
 from ecosemble.sampling.target import Target
 
 THREADS = 2
@@ -140,7 +139,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("parts", nargs="*", choices=[*PARTS, "all"], default="all")
     chosen = parser.parse_args().parts
-    for name in SAMPLERS:
+    for name in ("rejection", "gibbs", "smc"):
         warm_up(name)
     for part in PARTS if "all" in chosen else chosen:
         PARTS[part]()
