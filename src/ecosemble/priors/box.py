@@ -33,8 +33,13 @@ def plain_box(low: ArrayLike, high: ArrayLike) -> Box:
     return Box(np.array(low, float), np.array(high, float), np.ones(size), np.full(size, -1), np.ones(size))
 
 
+def has_caps(box: Box) -> bool:
+    """Whether any gain is capped by the matching loss."""
+    return bool((box.partner >= 0).any())
+
+
 def is_plain(box: Box) -> bool:
-    return bool((box.presence == 1).all() and (box.partner < 0).all())
+    return bool((box.presence == 1).all()) and not has_caps(box)
 
 
 def extended(box: Box, low: Floats, high: Floats) -> Box:

@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 from ecosemble.dynamics.member import parameter_count
 from ecosemble.errors import InputError, suggestion
 from ecosemble.numerics.streams import derived_seed
+from ecosemble.priors.box import has_caps
 from ecosemble.priors.draws import share_within_caps
 from ecosemble.progress import log
 from ecosemble.sampling.density import is_smooth
@@ -136,7 +137,7 @@ def draw(
         target, size, seed, threads, for_rejection if sampler == "rejection" else max_evaluations
     )
     # Without caps, the kernel need not be compiled.
-    capped = share_within_caps(target.box) if (target.box.partner >= 0).any() else 1.0
+    capped = share_within_caps(target.box) if has_caps(target.box) else 1.0
     return replace(
         draws,
         acceptance_rate=capped * draws.acceptance_rate,

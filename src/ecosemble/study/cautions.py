@@ -10,6 +10,7 @@ from ecosemble.errors import EcosembleError, InputError
 from ecosemble.evidence.limits import TrajectoryLimits
 from ecosemble.evidence.series.evidence import Counts
 from ecosemble.network.names import listed
+from ecosemble.priors.box import has_caps
 from ecosemble.priors.distributions import spans_of
 from ecosemble.priors.links import feeding
 from ecosemble.sampling.problem import Problem
@@ -88,7 +89,7 @@ def _most_within_limits(problem: Problem) -> float:
     Where nothing helps a species, its growth must match all its losses.
     """
     network, box, web = problem.network, problem.box, problem.coexistence
-    if not (problem.setting().plain_lotka_volterra and web and web.limits) or (box.partner >= 0).any():
+    if not (problem.setting().plain_lotka_volterra and web and web.limits) or has_caps(box):
         return 1.0
     share, (affected, affecting) = 1.0, network.link_index.T
     for i in np.flatnonzero(problem.today & ~(network.signs > 0).any(axis=1)):

@@ -65,9 +65,8 @@ def distributions(ensembles: Ensembles, rng: np.random.Generator, threads: int |
     network, prior, directions = best.network, prior_of(best), sloppiness(best)
     parameters = {"prior": draw_from(prior, PRIOR_DRAWS, rng)}
     parameters |= {label: ensemble.parameters for label, ensemble in ensembles.items()}
-    abundances = {
-        k: log10_where_positive(equilibria(wiring_of(network), v, threads)) for k, v in parameters.items()
-    }
+    wiring = wiring_of(network)
+    abundances = {k: log10_where_positive(equilibria(wiring, v, threads)) for k, v in parameters.items()}
     stiff = {label: directions.log_values(values, EIGENPARAMETERS) for label, values in parameters.items()}
     formulas = [directions.formula(k, most=3) for k in range(min(EIGENPARAMETERS, len(directions.exponents)))]
     reference = best_of(ensembles)

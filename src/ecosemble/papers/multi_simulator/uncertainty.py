@@ -20,7 +20,7 @@ from ecosemble.papers.multi_simulator.end_of_fishing import AFTER_SURVEYS, BEFOR
 from ecosemble.papers.multi_simulator.synthetic import end_of_fishing_data
 from ecosemble.sampling.nuts_chains import Effort
 
-# A path from the smoother costs a tenth of a draw by NUTS.
+# A path from the smoother costs far less than a draw by NUTS.
 _PATHS_PER_DRAW = 6
 
 

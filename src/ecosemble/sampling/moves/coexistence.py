@@ -9,6 +9,7 @@ from ecosemble.evidence.coexistence import Coexistence
 from ecosemble.numerics.kernels import Floats
 from ecosemble.numerics.streams import Stream
 from ecosemble.numerics.threads import Spares
+from ecosemble.priors.box import has_caps
 from ecosemble.sampling.moves.kind import Moves, Pace
 from ecosemble.sampling.moves.rows import new_chain, new_chains, run_chains
 from ecosemble.sampling.moves.slices import new_slicer, run_slices
@@ -40,7 +41,7 @@ class RowMoves(Moves):
         """These kernels test feasibility and stability themselves, so those must be all the evidence."""
         web = problem.coexistence
         alone = len(problem.evidence) == 1 and problem.only(Coexistence) and problem.today.all()
-        box_fits = problem.setting().plain_lotka_volterra and (problem.box.partner < 0).all()
+        box_fits = problem.setting().plain_lotka_volterra and not has_caps(problem.box)
         return bool(alone and box_fits and web and web.stable and web.limits is not None)
 
     @property
