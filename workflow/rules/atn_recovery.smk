@@ -69,7 +69,7 @@ rule fit_atn_as_published:
         log_file("fit_atn_as_published/{name}"),
     benchmark:
         benchmark_file("fit_atn_as_published/{name}")
-    priority: FILLS_IN
+    priority: lambda wildcards: FILLS_IN + HEAD_START * atn_plan.is_large(ATN, wildcards.name)
     conda:
         ENVIRONMENT
     threads: 1

@@ -15,6 +15,8 @@ def at_scale(figures):
 # Below `paper` there are many jobs of a few minutes at most. They fill the cores best side by side, since a job
 # starts, compiles and writes on one thread.
 JOB_THREADS = at_scale((1, 1, SAMPLING_THREADS))
+# Added to a priority. At `paper` a few jobs on one thread take so long that they must start before all others.
+HEAD_START = at_scale((0, 0, COMPILES))
 
 
 def needs(mem_mb, minutes):
