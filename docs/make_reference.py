@@ -5,7 +5,6 @@ import importlib
 import inspect
 import re
 from collections.abc import Iterator
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +22,11 @@ docstrings and not the page. The [glossary](glossary.md) explains the terms.
 
 The examples run after `from ecosemble import *`, in a folder that holds a copy of [`config/`](install.md).
 Every command but `run` also takes `--quiet`, which shows only warnings."""
+# What the page lists is promised to users. The classes' other members are the library's own.
+_PUBLIC_MEMBERS = {
+    ecosemble.Network: "size link_index to_frame to_networkx",
+    ecosemble.Ensemble: "species link_index to_frame to_xarray matrices summary",
+}
 _HEADING = re.compile(r"^([A-Z][\w ]*)\n-{3,}\n", re.MULTILINE)
 _SECTIONS_OF_NAMES = {"Parameters": "parameter", "Attributes": "attribute", "Returns": "the result's"}
 _ENTRY = re.compile(r"([\w*()]+(?:, [\w*()]+)*)(?: :(.*))?")
@@ -55,12 +59,7 @@ def parameters(thing: Any) -> list[inspect.Parameter]:
 
 def members(thing: Any) -> dict[str, Any]:
     """A class's public methods and properties."""
-    kinds = (property, cached_property, classmethod, staticmethod)
-    return {
-        name: getattr(thing, name)
-        for name, member in (vars(thing) if inspect.isclass(thing) else {}).items()
-        if not name.startswith("_") and (inspect.isfunction(member) or isinstance(member, kinds))
-    }
+    return {name: getattr(thing, name) for name in _PUBLIC_MEMBERS.get(thing, "").split()}
 
 
 def _call(name: str, thing: Any) -> str:
@@ -95,7 +94,8 @@ def _docstring(thing: Any) -> Iterator[str]:
 def _name(name: str) -> Iterator[str]:
     thing = getattr(ecosemble, name)
     yield f"### {name}"
-    yield f"```text\n{_wrapped(_call(name, thing))}\n```"
+    if thing is not ecosemble.Ensemble:  # Only the library makes one.
+        yield f"```text\n{_wrapped(_call(name, thing))}\n```"
     yield from _docstring(thing)
     brief, long = {}, []
     for key, member in members(thing).items():

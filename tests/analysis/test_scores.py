@@ -51,7 +51,7 @@ def test_a_baseline_that_wins_and_narrow_intervals_are_said_plainly():
 
 def test_the_error_is_that_of_whole_clusters():
     values = np.repeat([1.0, 2.0, 6.0], 50)
-    assert scores.mean_with_error(values, values) == pytest.approx((3, stats.sem([1, 2, 6])))
+    assert scores.mean_with_clustered_error(values, values) == pytest.approx((3, stats.sem([1, 2, 6])))
 
 
 def test_origins_each_leave_times_to_forecast():

@@ -110,7 +110,7 @@ def origins_from(first: float, times: Floats) -> list[float]:
     return [first, *(float(later[k * len(later) // count]) for k in range(1, count))]
 
 
-def mean_with_error(values: Floats, clusters: Sequence[object]) -> tuple[float, float]:
+def mean_with_clustered_error(values: Floats, clusters: Sequence[object]) -> tuple[float, float]:
     """The mean, and its standard error if whole clusters, and not their values, are independent."""
     sums = pd.Series(values - values.mean()).groupby(np.asarray(clusters)).sum().to_numpy()
     variance = (sums**2).sum() * len(sums) / (len(sums) - 1) if len(sums) > 1 else np.nan
@@ -133,7 +133,7 @@ def validation_table(forecasts: pd.DataFrame) -> pd.DataFrame:
         first = every[every["origin"] == forecasts["origin"].min()]
         for ending, part in (("", first), ("_all_origins", every)):
             if len(part):
-                score, error = mean_with_error(part["crps"].to_numpy(), clusters_of(part))
+                score, error = mean_with_clustered_error(part["crps"].to_numpy(), clusters_of(part))
                 found = {
                     "count": len(part),
                     "crps": score,
@@ -154,7 +154,9 @@ def contests(forecasts: pd.DataFrame) -> list[Contest]:
             str(name),
             ours["crps"].mean(),
             theirs["crps"].mean(),
-            mean_with_error(ours["crps"].to_numpy() - theirs["crps"].to_numpy(), clusters_of(ours))[1],
+            mean_with_clustered_error(ours["crps"].to_numpy() - theirs["crps"].to_numpy(), clusters_of(ours))[
+                1
+            ],
         )
         for name, theirs in methods.items()
     ]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecosemble.dynamics.series import NEAR_UNDERFLOW, ORDER, RECIPROCALS
-from ecosemble.network.network import Network
+from ecosemble.network.network import Network, row_starts
 from ecosemble.numerics.elementary import exp, log
 from ecosemble.numerics.kernels import Ints, inline_kernel, kernel
 from ecosemble.numerics.lanes import LANES, Lanes, Number
@@ -26,10 +26,9 @@ class TaylorLanes(NamedTuple):
 
 
 def new_taylor_lanes(network: Network) -> TaylorLanes:
-    affected, affecting = network.link_index.T
+    affecting = network.link_index[:, 1].copy()
     terms = (Lanes(network.size, ORDER + 1) for _ in range(2))
-    starts = np.searchsorted(affected, np.arange(network.size + 1))
-    return TaylorLanes(starts, affecting.copy(), Lanes(network.parameter_count), *terms)
+    return TaylorLanes(row_starts(network), affecting, Lanes(network.parameter_count), *terms)
 
 
 @kernel

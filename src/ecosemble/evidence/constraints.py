@@ -43,8 +43,9 @@ class Constraints:
 
     Examples
     --------
-    >>> Constraints(abundance={"Fox": (1, 10), "Hare": (5, 200)}, rates=(-2, 2), period=1).on_trajectories
-    True
+    >>> known = Constraints(abundance={"Fox": (1, 10), "Hare": (2, 20)}, rates=(-5, 5), period=1)
+    >>> len(sample_constrained(Network(["Fox", "Hare"], [[-1, 1], [-1, -1]]), known, 100))
+    100
     """
 
     positive: bool = False

@@ -239,6 +239,11 @@ class Network:
         return {name: column.tolist() for name, column in always.items()}
 
 
+def row_starts(network: Network) -> NDArray[np.int64]:
+    """Where the links that affect each species begin in `link_index`, and last where they end."""
+    return np.searchsorted(network.link_index[:, 0], np.arange(network.size + 1))
+
+
 def reachable(steps: Mask) -> Mask:
     """Whether any number of steps, or none, leads from i to j. Warshall's algorithm, on rows of bits."""
     size = len(steps)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ecosemble.errors import InputError
 from ecosemble.io.yaml_files import Settings
 from ecosemble.network.names import by_species, indices, joined, listed
-from ecosemble.network.network import Network
+from ecosemble.network.network import Network, row_starts
 from ecosemble.numerics.kernels import Bools, Floats, Ints
 from ecosemble.priors.balance import OVEREATEN_SHARE, Balance, Links, Shares, Species, Work
 from ecosemble.priors.distributions import (
@@ -284,7 +284,7 @@ def _species(stated: _Stated, in_balance: Bools, into: Coordinates) -> Species:
         _shares(shares["background"], _only(stated.population, weights), everyone, into),
         np.isin(everyone, affected[~in_balance]).astype(np.int64),
         itself,
-        np.searchsorted(affected, np.arange(network.size + 1)),
+        row_starts(network),
     )
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ecosemble.analysis.scores import MEAN, OURS, RANDOM_WALK, mean_with_error
+from ecosemble.analysis.scores import MEAN, OURS, RANDOM_WALK, mean_with_clustered_error
 from ecosemble.papers.claims import Claim, in_our_set_up, judged, not_checkable
 from ecosemble.papers.validation import tasks as t
 from ecosemble.papers.validation.jars import NO_CHANGE, UNTOUCHED
@@ -82,7 +82,7 @@ def validation_claims(tasks: t.Tasks) -> Iterator[Claim]:
             table = table if unsure else t.untouched(table)
         yield _score_claim(aim, table, unsure)
         ours = table[table["method"] == OURS]
-        share, error = mean_with_error(ours["covered"].to_numpy(float), list(ours["cluster"]))
+        share, error = mean_with_clustered_error(ours["covered"].to_numpy(float), list(ours["cluster"]))
         yield judged(
             f"{aim.task}_coverage",
             covers,
@@ -104,7 +104,7 @@ def _score_claim(aim: Aim, table: pd.DataFrame, unsure: str) -> Claim:
     best = min(aim.baselines, key=lambda method: scores[method].mean(), default=None)
     theirs = scores[best] if best else np.ones(len(ours))
     value = ours.mean() / theirs.mean()
-    error = mean_with_error(ours - value * theirs, clusters)[1] / theirs.mean()
+    error = mean_with_clustered_error(ours - value * theirs, clusters)[1] / theirs.mean()
     here = f" Here: {ours.mean():.3f} against {theirs.mean():.3f} ({t.METHODS[best]})." if best else ""
     return judged(
         f"{aim.task}_score",

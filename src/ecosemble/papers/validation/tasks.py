@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from ecosemble.analysis.scores import MEAN, OURS, RANDOM_WALK, mean_with_error
+from ecosemble.analysis.scores import MEAN, OURS, RANDOM_WALK, mean_with_clustered_error
 from ecosemble.io.atomic import PathLike
 from ecosemble.io.table_file import load_tables
 from ecosemble.papers.validation.jars import NO_CHANGE, UNTOUCHED
@@ -70,7 +70,7 @@ def score_table(tasks: Tasks) -> pd.DataFrame:
             )
             for method in filter(set(part["method"]).__contains__, METHODS):
                 own = part[part["method"] == method]
-                score, error = mean_with_error(own["crps"].to_numpy(), list(own["cluster"]))
+                score, error = mean_with_clustered_error(own["crps"].to_numpy(), list(own["cluster"]))
                 coverage = own["covered"].mean() if (own["low"] < own["high"]).any() else np.nan
                 r_hat = own["r_hat"].max() if method in (OURS, ECOENSEMBLE) and task != SIGNS else np.nan
                 rows.append(

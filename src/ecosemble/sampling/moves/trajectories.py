@@ -24,6 +24,7 @@ from ecosemble.dynamics.watch import Watch, begin, new_watch
 from ecosemble.evidence.coexistence import Coexistence
 from ecosemble.evidence.equilibrium_tests import LinearWeb
 from ecosemble.evidence.limits import InitialRates, TrajectoryLimits
+from ecosemble.network.network import row_starts
 from ecosemble.numerics.kernels import Floats, Ints, inline_kernel, kernel
 from ecosemble.numerics.linear import copy_vector
 from ecosemble.numerics.streams import Stream, below, uniform
@@ -69,7 +70,7 @@ class TrajectoryMoves(WindowedMoves):
             (kind, i) for i, has_links in enumerate(linked) for kind in on_links * int(has_links) + on_any
         ]
         self._plan = np.array([*plan, (UNITS, 0)])
-        self._row_starts = np.searchsorted(network.link_index[:, 0], np.arange(network.size + 1))
+        self._row_starts = row_starts(network)
         self._coexistence = target.problem.coexistence or Coexistence(target.problem.today, None)
         self._web = self._coexistence.linear_web(network)
         self._rates_stage = next(
