@@ -4,6 +4,7 @@ import pytest
 from ecosemble.errors import SamplingError
 from ecosemble.papers.atn_recovery import coverage
 from ecosemble.papers.atn_recovery.coverage_table import coverage_table
+from ecosemble.papers.atn_recovery.figures.methods import mixing_note
 
 
 def test_the_smoke_run_fits_scores_and_draws(smoke):
@@ -50,3 +51,14 @@ def test_a_method_that_gives_up_counts_as_missing_every_link(monkeypatch):
     table = coverage_table(pd.DataFrame(coverage.replicate(0, settings, 0))).set_index("method")
     assert table.gave_up.tolist() == [0, 1, 1, 1]
     assert table.coverage["smc"] == 0 < table.coverage["initial"]
+
+
+def test_a_figure_s_note_names_only_the_posteriors_that_have_not_mixed():
+    mixed = {"converged": True}
+    unmixed = {"converged": False, "rhat": pd.Series([1.0, 1.059]), "ess": pd.Series([500, 69.1])}
+    fits = {"TN3_cv0.3": {"smc": mixed, "smc_disturbed": unmixed, "vi": unmixed}, "TN5_cv0.3": {"vi": mixed}}
+    assert mixing_note(fits) == ""
+    assert "for TN3, CV 0.3, disturbed (R-hat" in mixing_note(fits, ["smc", "smc_disturbed"])
+    assert mixing_note(fits | {"TN4_cv0.3": {"smc": unmixed}}).endswith(
+        "for TN4, CV 0.3 (R-hat 1.06, ESS 69)."
+    )

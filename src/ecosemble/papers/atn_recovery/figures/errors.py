@@ -73,5 +73,7 @@ def coverage_figure(table: pd.DataFrame) -> Drawn:
     wide.set(xlabel="Mean width of the intervals")
     held.invert_yaxis()
     counted = f"{table.replicates.iloc[0]} replicate webs with {table.links.iloc[0]} links in all"
+    unmixed = table.not_converged[table.method == "smc"].sum()
+    counted += f", and {unmixed} of their posteriors had not mixed" if unmixed else ""
     add_footer(figure, f"{counted}. Lines are standard errors, and the dashed line is 90%.\n{NEW_WEBS}")
     return figure, table

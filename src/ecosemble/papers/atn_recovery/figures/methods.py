@@ -1,12 +1,12 @@
 """How the methods are named and coloured."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 from ecosemble.figures.style import BLUE, GREEN, GREY, VERMILION
-from ecosemble.papers.atn_recovery.study_files import DataSet
+from ecosemble.papers.atn_recovery.study_files import DataSet, Fits
 
 Drawn = tuple[Figure, pd.DataFrame]
 
@@ -25,6 +25,18 @@ def origin_note(data_sets: Iterable[DataSet]) -> str:
     if len(new) == len(sources):
         return NEW_WEBS
     return _PAPER_WEBS + (f" These webs are new, and not the paper's: {', '.join(new)}." if new else "")
+
+
+def mixing_note(fits: Mapping[str, Fits], methods: Iterable[str] = ("smc",)) -> str:
+    """A further line for the foot of a figure that shows these posteriors, or nothing if all have mixed."""
+    unmixed = [
+        f"{data_set_label(name)}{'' if method == 'smc' else ', disturbed'} "
+        f"(R-hat {own[method]['rhat'].max():.2f}, ESS {own[method]['ess'].min():.0f})"
+        for method in methods
+        for name, own in fits.items()
+        if method in own and not own[method]["converged"]
+    ]
+    return f"\nThe calibrated posterior has NOT MIXED for {'; '.join(unmixed)}." if unmixed else ""
 
 
 def data_set_label(name: str) -> str:

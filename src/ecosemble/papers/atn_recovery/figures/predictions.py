@@ -6,7 +6,14 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ecosemble.figures.style import BLACK, GREY, add_footer, new_figure
-from ecosemble.papers.atn_recovery.figures.methods import COLOURS, NAMES, Drawn, data_set_label, origin_note
+from ecosemble.papers.atn_recovery.figures.methods import (
+    COLOURS,
+    NAMES,
+    Drawn,
+    data_set_label,
+    mixing_note,
+    origin_note,
+)
 from ecosemble.papers.atn_recovery.study_files import DataSet, Fits
 from ecosemble.papers.atn_recovery.synthetic import ALL_TIMES, HALVING, TEST_TIMES
 
@@ -57,5 +64,5 @@ def predictions_figure(data: DataSet, fits: Fits, guilds: np.ndarray) -> Drawn:
             for key, (alpha, label) in _BANDS.items()
         ),
     ]
-    add_footer(figure, origin_note([data]), legend, 4)
+    add_footer(figure, origin_note([data]) + mixing_note({data.name: fits}), legend, 4)
     return figure, pd.concat(tables)
