@@ -8,6 +8,7 @@ writes, with 2,000 models, and runs in a new process once the kernels are compil
 
 import argparse
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -17,6 +18,7 @@ from pathlib import Path
 import numpy as np
 
 import ecosemble
+from ecosemble.actions.simulate import press_responses
 from ecosemble.study.reading import read_study
 from ecosemble.study.sampling import sample_candidate
 
@@ -75,8 +77,8 @@ def beside_r(data: Path, out: Path) -> str:
 
     R has one core, so ours is also timed on one.
     """
-    from ecosemble.actions.simulate import press_responses
-
+    if not shutil.which("Rscript"):
+        return "not run, since it needs R's Rscript"
     study = read_study({"network": data / GEORGES_BANK, "priors": {"kind": "qualitative"}, "size": 20_000})
     press, rates = np.eye(study.network.size)[study.network.species.index("BottomTemperature")], {}
     for threads in (2, 2, 1):

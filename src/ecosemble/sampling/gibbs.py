@@ -9,6 +9,7 @@ along the chains.
 
 import math
 from collections.abc import Callable
+from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -16,18 +17,22 @@ import numpy as np
 
 from ecosemble.io.resuming import Checkpoint, clock, resumable
 from ecosemble.numerics.kernels import Floats
-from ecosemble.progress import progress_bar
+from ecosemble.numerics.streams import derived_seed
+from ecosemble.progress import log, progress_bar
 from ecosemble.sampling.diagnostics import diagnose
 from ecosemble.sampling.draws import Draws, evenly_spaced, rate_from_replicates
 from ecosemble.sampling.moves.choice import moves_for
 from ecosemble.sampling.moves.kind import Moves
-from ecosemble.sampling.population import REPLICATES, Populations
+from ecosemble.sampling.population import REPLICATES, Populations, StrandedError
 from ecosemble.sampling.target import Target
 
 _RECORDS_PER_CHAIN = 10
 _REPEATED_SHARE = 0.01  # of the records, which may be the same as the one before
 # A search has stalled when this many levels together tighten it by less than this factor.
 _STALL_LEVELS, _STALL_FACTOR = 6, 0.99
+# A replicate can be stranded in a part of a level that holds no model of the target. All then start again,
+# with this many times the particles.
+_WIDENING, _MOST_RESTARTS = 4, 2
 
 
 class Level(NamedTuple):
@@ -46,6 +51,7 @@ class Level(NamedTuple):
 class _Descent:
     populations: Populations
     history: list[Level] = field(default_factory=list)
+    restarts: int = 0
 
 
 def sample_by_gibbs(
@@ -65,16 +71,32 @@ def sample_by_gibbs(
     began, chosen = clock(), moves or moves_for(target.problem)(target)
     budget = max_evaluations or chosen.default_budget(size)
 
-    def particles_wanted() -> int:
-        return particles or int(np.clip(size // (REPLICATES * _RECORDS_PER_CHAIN), *chosen.pace.particles))
+    untuned = deepcopy(chosen.tuning)
 
-    def start() -> _Descent:
-        return _Descent(Populations(chosen, particles_wanted(), seed, threads, budget))
+    def particles_wanted(restarts: int) -> int:
+        usual = particles or int(np.clip(size // (REPLICATES * _RECORDS_PER_CHAIN), *chosen.pace.particles))
+        return int(usual * _WIDENING**restarts)
 
-    with resumable("gibbs", size, seed, start=start) as checkpoint:
-        populations, history = checkpoint.state.populations, checkpoint.state.history
-        populations.attach(chosen, threads)
-        _descend(checkpoint, particles_wanted, on_level, began)
+    def new_populations(restarts: int) -> Populations:
+        chosen.tuning, own_seed = deepcopy(untuned), derived_seed(seed, restarts) if restarts else seed
+        return Populations(chosen, particles_wanted(restarts), own_seed, threads, budget)
+
+    with resumable("gibbs", size, seed, start=lambda: _Descent(new_populations(0))) as checkpoint:
+        descent = checkpoint.state
+        descent.populations.attach(chosen, threads)
+        while True:
+            try:
+                _descend(checkpoint, particles_wanted, on_level, began)
+                break
+            except StrandedError as stranded:
+                if descent.restarts == _MOST_RESTARTS:
+                    raise
+                log.info("Some of Gibbs's populations are stranded, so all start again with more particles.")
+                descent.restarts += 1
+                descent.populations, descent.history = new_populations(descent.restarts), []
+                descent.populations.evaluations = stranded.evaluations
+                checkpoint.reached()
+        populations, history = descent.populations, descent.history
 
         # Tuning has ended, so that the recorded chains are plain Markov chains.
         chains, mixing = len(populations.coordinates), history[-1].sweeps
@@ -114,7 +136,7 @@ def sample_by_gibbs(
 
 def _descend(
     checkpoint: Checkpoint[_Descent],
-    particles: Callable[[], int],
+    particles: Callable[[int], int],
     on_level: Callable[[Level], object],
     began: float,
 ) -> None:
@@ -130,7 +152,7 @@ def _descend(
             resampled = populations.lower_level(stage)
             _check_progress(populations, history, stage)
             moves.at_new_level(populations.looseness)
-            populations.thin(particles())
+            populations.thin(particles(checkpoint.state.restarts))
             sweeps = history[-1].sweeps if history and pace == moves.pace else 1
             if not populations.looseness.any():
                 sweeps = populations.mix(moves.pace.final_correlation, 2)
@@ -153,5 +175,6 @@ def _check_progress(populations: Populations, history: list[Level], stage: int) 
         len(earlier) >= _STALL_LEVELS
         and populations.looseness[stage] > _STALL_FACTOR * earlier[-_STALL_LEVELS]
     )
-    if stalled or (not target.stages[stage].likelihood and populations.rate < target.problem.rarest):
-        raise populations.blocked(stage)
+    constraint = not target.stages[stage].likelihood
+    if stalled or (constraint and populations.rate < target.problem.rarest):
+        raise populations.blocked(stage, some_passed=stalled and constraint and populations.some_meet(stage))

@@ -29,6 +29,10 @@ class BlockedError(BudgetError):
     """No model passed one of the stages."""
 
 
+class StrandedError(BudgetError):
+    """Some replicates passed one of the stages, and the others could not."""
+
+
 class Populations:
     """Each replicate is a block of rows."""
 
@@ -92,10 +96,15 @@ class Populations:
             return next_temperature(scores, looseness)
         return *next_threshold(scores, looseness), np.zeros(REPLICATES)
 
+    def some_meet(self, stage: int) -> bool:
+        """Whether any particle meets this constraint in full."""
+        scores = self.moves.target.measure(self.coordinates, self.looseness, stage, self.threads)
+        return bool((scores == 0).any())
+
     def blocked(self, stage: int, some_passed: bool = False) -> BudgetError:
         goal, obstacle = self.moves.target.problem.goal, self.moves.target.stages[stage].obstacle
         if some_passed:
-            return BudgetError(
+            return StrandedError(
                 f"Gibbs found too few {goal} models to go on: in some of its populations, {obstacle}. Loosen "
                 "that constraint, make the links that it needs more likely, or use the rejection sampler.",
                 self.evaluations,

@@ -9,7 +9,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from ecosemble.dynamics.member import parameter_count
-from ecosemble.errors import InputError, suggestion
+from ecosemble.errors import BudgetError, InputError, suggestion
 from ecosemble.numerics.streams import derived_seed
 from ecosemble.priors.box import has_caps
 from ecosemble.priors.draws import share_within_caps
@@ -21,6 +21,7 @@ from ecosemble.sampling.gibbs import sample_by_gibbs
 from ecosemble.sampling.moves.choice import moves_for
 from ecosemble.sampling.nuts import OutsideError, sample_by_nuts
 from ecosemble.sampling.outlook import outlook
+from ecosemble.sampling.population import BlockedError, StrandedError
 from ecosemble.sampling.problem import Problem
 from ecosemble.sampling.rejection import (
     DEFAULT_BUDGET,
@@ -47,6 +48,7 @@ MAX_THREADS = 1024
 _COST_OF_SCREENING = 1 / 50
 _PILOT_MODELS = 20
 _MOST_PILOT_COST = 80_000
+_MOST_COST_OF_SECOND_OPINION = 10**7
 
 
 def sample_problem(
@@ -128,14 +130,23 @@ def draw(
     for_rejection = max_evaluations or (
         DEFAULT_BUDGET if target.screen else moves_for(target.problem).default_budget(size)
     )
-    pilot_draws = 0
-    if sampler == "auto":
+    pilot_draws, may_choose = 0, sampler == "auto"
+    if may_choose:
         affordable, pilot_draws = _rejection_is_affordable(target, size, seed, for_rejection)
         sampler = "rejection" if affordable else "gibbs"
         log.info(f"After a pilot of {pilot_draws:,} draws, the sampler is {sampler}.")
-    draws = SAMPLERS[sampler](
-        target, size, seed, threads, for_rejection if sampler == "rejection" else max_evaluations
-    )
+    try:
+        draws = SAMPLERS[sampler](
+            target, size, seed, threads, for_rejection if sampler == "rejection" else max_evaluations
+        )
+    except (BlockedError, StrandedError) as blocked:
+        if not (words := _second_opinion(target, seed, blocked.evaluations)):
+            raise
+        if not may_choose:
+            raise BudgetError(f"{words} Use the rejection sampler.", blocked.evaluations) from None
+        log.warning(f"{words} So rejection takes over.")
+        draws = sample_by_rejection(target, size, seed, threads, for_rejection)
+        pilot_draws += blocked.evaluations
     # Without caps, the kernel need not be compiled.
     capped = share_within_caps(target.box) if has_caps(target.box) else 1.0
     return replace(
@@ -150,19 +161,38 @@ def _rejection_is_affordable(target: Target, size: int, seed: int, budget: int) 
     """Whether a pilot shows rejection to be the cheaper way, and the draws that the pilot made."""
     if target.has_likelihood:
         return False, 0
-    moves, pilot_seed = moves_for(target.problem), derived_seed(seed, "pilot")
+    moves = moves_for(target.problem)
     by_gibbs = moves.cost_per_model + moves.start_cost / size
-    found, draws, cost = 0, 0, 0.0
-    while found < _PILOT_MODELS and cost < min(_PILOT_MODELS * by_gibbs, _MOST_PILOT_COST):
+    found, draws, cost = _pilot(target, seed, min(_PILOT_MODELS * by_gibbs, _MOST_PILOT_COST))
+    return (
+        found >= _PILOT_MODELS // 4 and cost / found <= by_gibbs and 4 * size * draws / found <= budget,
+        draws,
+    )
+
+
+def _second_opinion(target: Target, seed: int, spent: int) -> str:
+    """Gibbs's levels can all lead away from the models. Says so if rejection finds any, for as much work."""
+    if target.has_likelihood:
+        return ""
+    found, draws, _ = _pilot(target, seed, min(spent, _MOST_COST_OF_SECOND_OPINION))
+    return (
+        f"Gibbs's search led away from the {target.problem.goal} models, but {found} of {draws:,} plain "
+        "draws are such models."
+        if found
+        else ""
+    )
+
+
+def _pilot(target: Target, seed: int, most_cost: float) -> tuple[int, int, float]:
+    """A little rejection: the models found, the draws made, and their cost."""
+    found, draws, cost, pilot_seed = 0, 0, 0.0, derived_seed(seed, "pilot")
+    while found < _PILOT_MODELS and cost < most_cost:
         batch = draw_batch(
             target, pilot_seed, min(max(draws, shortest_chunk(target)), longest_chunk(target)), draws
         )
         found, draws = found + len(batch.members), draws + batch.draws
         cost += batch.judged + _COST_OF_SCREENING * batch.draws
-    return (
-        found >= _PILOT_MODELS // 4 and cost / found <= by_gibbs and 4 * size * draws / found <= budget,
-        draws,
-    )
+    return found, draws, cost
 
 
 def ensemble_of(

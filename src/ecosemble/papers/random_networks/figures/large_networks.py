@@ -37,6 +37,7 @@ def large_networks_figure(tables: Mapping[str, pd.DataFrame]) -> tuple[Figure, p
     effort.set(title="(b) Sweeps at each level", xlabel=share, ylabel="Sweeps", xscale="log", yscale="log")
     effort.invert_xaxis()
     rhat.set(title="(c) Agreement of the replicates", xlabel="R-hat", ylabel=so_far)
+    rhat.locator_params("x", nbins=5)
     ess.set(title="(d) Effective models", xlabel="ESS", ylabel=so_far)
     legend += [
         Line2D([], [], color=BLACK, marker=".", ls="", label="A level of feasibility"),

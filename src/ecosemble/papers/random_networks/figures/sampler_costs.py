@@ -23,6 +23,7 @@ _LABELS = {
     "evaluations_per_effective": "Evaluations per effective model",
     "smallest_ess": "Smallest ESS",
 }
+_CROWD = 1000  # networks, from which their dots are small
 _BARS = "Medians, with bars from the 7.5% to the 92.5% quantile."
 
 # A title, the runs, and the cost to draw.
@@ -38,7 +39,7 @@ def simulations_figure(runs: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
     main = runs[runs["connectance"] == MAIN_CONNECTANCE]
     counts = {
         "Every proposal, as in Algorithm S2": "cost_evaluations",
-        "Without the proposals of SMC-EEM that the prior rejects": "cost_simulations",
+        "Without those that the prior rejects": "cost_simulations",
     }
     panels = [(title, main, cost) for title, cost in counts.items() if cost in runs]
     return _on_one_scale(*_by_size(panels, main, f"Connectance {MAIN_CONNECTANCE}."))
@@ -71,10 +72,11 @@ def rate_figure(runs: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
     figure, axes = panel_grid(2, 2, (4.2, 3.0))
     costs = {"(a) Time": "cost_seconds", "(b) Evaluations": "cost_evaluations"}
     for axis, (title, cost) in zip(axes, costs.items(), strict=True):
-        for sampler in _OFFSETS:
+        # Gibbs's cloud is the widest, so it lies beneath the others.
+        for sampler in reversed(_OFFSETS):
             rows = runs[runs["sampler"] == sampler]
             points = rows["network_rate"], rows[cost], rows["basis"] == "estimated", rows["bound"]
-            _points(axis, *points, SAMPLER_COLOURS[sampler], 3.5)
+            _points(axis, *points, SAMPLER_COLOURS[sampler], 3.5 if len(rows) < _CROWD else 1.2)
         line = axis.axvline(
             PUBLISHED_CROSSOVER, color=BLACK, ls="--", lw=0.8, label="Published crossover, 0.005"
         )
@@ -121,8 +123,11 @@ def _points(
     axis: Axes, x: pd.Series, y: pd.Series, estimated: pd.Series, bound: pd.Series, colour: str, size: float
 ) -> None:
     axis.plot(x[~estimated & ~bound], y[~estimated & ~bound], "o", color=colour, ms=size, mew=0)
-    axis.plot(x[estimated & ~bound], y[estimated & ~bound], "o", color=colour, mfc="white", ms=size, mew=0.9)
-    axis.plot(x[bound], y[bound], "^", color=colour, mfc="white", ms=size + 1, mew=0.8)
+    hollow = max(size, 3.5)
+    axis.plot(
+        x[estimated & ~bound], y[estimated & ~bound], "o", color=colour, mfc="white", ms=hollow, mew=0.9
+    )
+    axis.plot(x[bound], y[bound], "^", color=colour, mfc="white", ms=hollow + 1, mew=0.8)
 
 
 def _footer(figure: Figure, runs: pd.DataFrame, note: str, *more: Line2D) -> None:
