@@ -1,6 +1,7 @@
 """Record what a release offers and writes: `python -m releases.record releases/VERSION`, in tests/.
 
-The folder needs `inputs/`, `program.py` and `commands.txt`. Once its release is out, it never changes.
+The folder needs `inputs/`, `program.py` and `commands.txt`, which use what the release adds, and the zip of
+`make ARGS="archive --config scale=smoke"`. Once the release is out, its folder never changes.
 """
 
 import argparse
@@ -79,7 +80,7 @@ def record(release):
         (release / "ensembles").mkdir()
         for file in folder.rglob("*.h5"):
             if "attribute acceptance_rate" in names_in(file):
-                shutil.copy(file, release / "ensembles")
+                shutil.copy(file, release / "ensembles" / ".".join(file.relative_to(folder).parts))
     lines = [
         f"{json.dumps(f'{part} {name}')}: {json.dumps(value)}"
         for part, entries in interface.items()

@@ -9,6 +9,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+import yaml
 from releases.record import names_in, options, outputs, signatures
 
 from ecosemble import load_ensemble, save_ensemble
@@ -17,7 +18,7 @@ from ecosemble.study.reading import read_study
 
 RELEASES = sorted(file.parent for file in Path(__file__).parent.glob("*/interface.json"))
 TARGETS = ["all", "figures", "archive", "studies", "case_studies", "random_networks", "constraint_sets"]
-TARGETS += ["diversity_stability", "atn_recovery", "multi_simulator"]
+TARGETS += ["diversity_stability", "atn_recovery", "multi_simulator", "validation"]
 
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
@@ -56,14 +57,21 @@ def test_its_program_and_commands_write_all_that_they_wrote(release, tmp_path):
     assert lost(before, today) == []
 
 
-def test_its_study_file_is_read(release):
-    study = read_study(release / "inputs" / "every_key.yaml")
-    assert (len(study.candidates), len(study.actions)) == (3, 4)
+def for_each(pattern):
+    files = [file for release in RELEASES for file in sorted(release.glob(pattern))]
+    assert len(files) >= len(RELEASES)
+    return pytest.mark.parametrize("file", files, ids=lambda file: f"{file.parents[1].name}-{file.stem}")
 
 
-@pytest.mark.parametrize("name", ["plain", "constrained", "lotka_volterra"])
-def test_its_ensembles_open_whole(release, tmp_path, name):
-    file = release / "ensembles" / f"{name}.h5"
+@for_each("inputs/every_key*.yaml")
+def test_its_study_files_are_read(file):
+    study, written = read_study(file), yaml.safe_load(file.read_text())
+    assert len(study.candidates) == len(written.get("model", ["lotka_volterra"]))
+    assert [action.name for action in study.actions] == list(written["actions"])
+
+
+@for_each("ensembles/*.h5")
+def test_its_ensembles_open_whole(file, tmp_path):
     ensemble = load_ensemble(file)
     save_ensemble(ensemble, tmp_path / "again.h5")
     with h5py.File(file, locking=False) as stored, h5py.File(tmp_path / "again.h5") as again:
