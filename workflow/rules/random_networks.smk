@@ -6,7 +6,7 @@ RANDOM_CHUNK = (
     f"{RANDOM_RESULTS}/chunks/species_{{sizes}}.connectance_{{connectance}}.networks_{{numbers}}.h5"
 )
 RANDOM_CHUNKS = or_stop(network_chunks, RANDOM["networks"], RANDOM["networks_per_job"])
-RANDOM_HARD_SIZE = 10  # species, from which a network takes seconds
+RANDOM_SLOW = 10  # species, from which a network takes seconds
 RANDOM_LARGE = [f"{RANDOM_RESULTS}/chunks/large_{size}.h5" for size in sorted(RANDOM["large"]["sizes"])]
 RANDOM_FIGURES = ["figure_2", "figure_3", "figure_s1", "figure_s2", "effective_cost", "large_networks"]
 RANDOM_PNGS = [figure_file("random_networks", name) for name in [*RANDOM_FIGURES, "figure_4"]]
@@ -26,14 +26,14 @@ rule time_samplers:
         log_file("time_samplers/species_{sizes}.connectance_{connectance}.networks_{numbers}"),
     benchmark:
         benchmark_file("time_samplers/species_{sizes}.connectance_{connectance}.networks_{numbers}")
-    priority: lambda wildcards: LONG + HEAD_START * (span_of(wildcards.sizes)[-1] >= RANDOM_HARD_SIZE)
+    priority: lambda wildcards: LONG + HEAD_START * (span_of(wildcards.sizes)[-1] >= RANDOM_SLOW)
     conda:
         ENVIRONMENT
     threads: 1  # The times are those of one thread.
     resources:
         **needs(
             mem_mb=1500,
-            minutes=lambda wildcards: (10, 15, 720 if span_of(wildcards.sizes)[-1] >= RANDOM_HARD_SIZE else 120),
+            minutes=lambda wildcards: (10, 15, 720 if span_of(wildcards.sizes)[-1] >= RANDOM_SLOW else 120),
         ),
     params:
         code=code_hash("random_networks/time_samplers.py"),
