@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from killing import through_kills
 
 from ecosemble import SamplingError, compare, sample
 from ecosemble.papers.random_networks.may import may_network
@@ -20,8 +21,11 @@ def test_stranded_populations_start_again_and_match_rejection():
     assert draws.settings["particles"] > FEW_PARTICLES
     error = np.hypot(draws.acceptance_error, exact.acceptance_error)
     assert draws.acceptance_rate == pytest.approx(exact.acceptance_rate, abs=4 * error)
-    alone = gibbs.sample_by_gibbs(target, 2000, 0, threads=1, particles=FEW_PARTICLES)
-    np.testing.assert_array_equal(alone.parameters, draws.parameters)
+    resumed, loops = through_kills(
+        lambda threads: gibbs.sample_by_gibbs(target, 2000, 0, threads, particles=FEW_PARTICLES), 200
+    )
+    assert "gibbs" in loops
+    np.testing.assert_array_equal(resumed.parameters, draws.parameters)
     assert not compare(exact, sample(exact.network, 2000, sampler="gibbs"))["differs"].any()
 
 

@@ -149,14 +149,13 @@ def contests(forecasts: pd.DataFrame) -> list[Contest]:
     """Every method has the same rows, in the same order."""
     methods = dict(list(forecasts.groupby("method", sort=False)))
     ours = methods.pop(OURS)
+    crps, clusters = ours["crps"].to_numpy(), clusters_of(ours)
     return [
         Contest(
             str(name),
             ours["crps"].mean(),
             theirs["crps"].mean(),
-            mean_with_clustered_error(ours["crps"].to_numpy() - theirs["crps"].to_numpy(), clusters_of(ours))[
-                1
-            ],
+            mean_with_clustered_error(crps - theirs["crps"].to_numpy(), clusters)[1],
         )
         for name, theirs in methods.items()
     ]
