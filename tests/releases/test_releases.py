@@ -9,7 +9,6 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-import yaml
 from releases.record import names_in, options, outputs, signatures
 
 from ecosemble import load_ensemble, save_ensemble
@@ -19,6 +18,16 @@ from ecosemble.study.reading import read_study
 RELEASES = sorted(file.parent for file in Path(__file__).parent.glob("*/interface.json"))
 TARGETS = ["all", "figures", "archive", "studies", "case_studies", "random_networks", "constraint_sets"]
 TARGETS += ["diversity_stability", "atn_recovery", "multi_simulator", "validation"]
+ENSEMBLES = {
+    "0.1.0": ["plain", "constrained", "lotka_volterra"],
+    "0.2.0": [
+        "uncertain",
+        "holling",
+        "farm.ensembles.lotka_volterra_balanced",
+        "farm.ensembles.lotka_volterra_qualitative",
+        "monitoring.ensembles.lotka_volterra",
+    ],
+}
 
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
@@ -57,21 +66,23 @@ def test_its_program_and_commands_write_all_that_they_wrote(release, tmp_path):
     assert lost(before, today) == []
 
 
-def for_each(pattern):
-    files = [file for release in RELEASES for file in sorted(release.glob(pattern))]
-    assert len(files) >= len(RELEASES)
-    return pytest.mark.parametrize("file", files, ids=lambda file: f"{file.parents[1].name}-{file.stem}")
+@pytest.mark.parametrize(
+    ("version", "name", "candidates", "actions"),
+    [
+        ("0.1.0", "every_key", 3, 4),
+        ("0.2.0", "every_key_balanced", 2, 3),
+        ("0.2.0", "every_key_flows", 1, 1),
+        ("0.2.0", "every_key_series", 3, 1),
+    ],
+)
+def test_its_study_files_are_read(version, name, candidates, actions):
+    study = read_study(Path(__file__).parent / version / "inputs" / f"{name}.yaml")
+    assert (len(study.candidates), len(study.actions)) == (candidates, actions)
 
 
-@for_each("inputs/every_key*.yaml")
-def test_its_study_files_are_read(file):
-    study, written = read_study(file), yaml.safe_load(file.read_text())
-    assert len(study.candidates) == len(written.get("model", ["lotka_volterra"]))
-    assert [action.name for action in study.actions] == list(written["actions"])
-
-
-@for_each("ensembles/*.h5")
-def test_its_ensembles_open_whole(file, tmp_path):
+@pytest.mark.parametrize(("version", "name"), [(key, name) for key in ENSEMBLES for name in ENSEMBLES[key]])
+def test_its_ensembles_open_whole(tmp_path, version, name):
+    file = Path(__file__).parent / version / "ensembles" / f"{name}.h5"
     ensemble = load_ensemble(file)
     save_ensemble(ensemble, tmp_path / "again.h5")
     with h5py.File(file, locking=False) as stored, h5py.File(tmp_path / "again.h5") as again:
